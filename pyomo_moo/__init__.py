@@ -1,0 +1,1 @@
+"""Multi-objective optimisation of Pyomo models."""

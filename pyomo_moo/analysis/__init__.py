@@ -1,0 +1,1 @@
+"""What solving tells about a model: ranges, efficiency and trade-offs."""

@@ -1,0 +1,1 @@
+"""Objectives, model classes, solutions, journals and errors: what every other layer shares."""

@@ -1,0 +1,1 @@
+"""The Blocks that state each method's mathematics. Nothing here solves."""

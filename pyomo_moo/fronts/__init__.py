@@ -1,0 +1,1 @@
+"""Algorithms that find the whole Pareto front, or a spread of it."""

@@ -1,0 +1,1 @@
+"""The driver, which leads a decision maker to the solution they prefer."""

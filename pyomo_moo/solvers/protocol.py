@@ -1,0 +1,109 @@
+"""What every solver offers: compile a model once, then solve it again and again as a few numbers change."""
+
+import enum
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import pyomo.environ as pyo
+from pyomo.common.collections import ComponentMap
+
+from pyomo_moo.core.arrays import Vector
+
+# A row may be violated by this share of its size: the largest of 1, its bound and (if linear) its largest term.
+FEASIBILITY_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Program:
+    """A private model with one active objective, to be minimised, and the parts of it that change between solves.
+
+    Everything outside `live` is read once. Inside the `live` Blocks, before each solve, a solver reads again:
+
+    - the value of each mutable Param (it may occur in a live row, the objective, a live bound or an output);
+    - the bounds of each Var, and whether it is fixed;
+    - whether each Constraint is active, and which Objective is (the objective lives on a live Block);
+    - components and members that were added or removed since the last solve, which may cost a recompilation.
+
+    A row's or objective's expression is never replaced.
+    """
+
+    model: Any
+    variables: Sequence[Any]  # the order of every array of values; it holds all variables outside `live`, used or not
+    live: Sequence[Any]
+    outputs: Sequence[Any] = ()  # expressions over `variables` that `measure` evaluates
+
+    def live_members(self, ctype: type) -> Iterator[Any]:
+        for block in self.live:
+            yield from block.component_data_objects(ctype)
+
+    def static_constraints(self) -> list[Any]:
+        live = {id(row) for row in self.live_members(pyo.Constraint)}
+        return [row for row in self.model.component_data_objects(pyo.Constraint, active=True) if id(row) not in live]
+
+
+@dataclass(frozen=True)
+class SolverChoice:
+    """The user's word on solving: a name, a Pyomo solver object or None for the default, and its options."""
+
+    solver: Any = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+    tee: bool = False
+
+
+class Status(enum.Enum):
+    OPTIMAL = "optimal"  # for a local solver, locally so
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    LIMIT = "limit"  # time, iterations, a gap left open, or a request to stop
+    FAILED = "failed"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The end of one solve.
+
+    `values` is set if the status is OPTIMAL, and for LIMIT if there is a point to show. Integers are rounded. A variable
+    that the solver never saw keeps the value it had at compilation, or NaN. `duals` has the live rows and the live
+    variables, each as the objective's change per unit of its active bound; it is None where the solver gives none.
+    """
+
+    status: Status
+    message: str = ""
+    values: Vector | None = None
+    objective: float = float("nan")
+    live_values: Mapping[Any, float] = field(default_factory=ComponentMap)
+    duals: Mapping[Any, float] | None = None
+    incumbents: Sequence[Vector] = ()  # other feasible points that the solver met on its way
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """A point as the model sees it, whatever a solver said of it."""
+
+    outputs: Vector  # NaN where an output is undefined
+    violation: float  # the worst over static rows, bounds and integrality, as in FEASIBILITY_TOLERANCE; inf if undefined
+    violated: Any = None  # the row or variable where that is
+
+    @property
+    def feasible(self) -> bool:
+        return self.violation <= FEASIBILITY_TOLERANCE
+
+
+class Solver(Protocol):
+    """A solver that has compiled one Program. It prints nothing unless asked, and reports trouble as a Status."""
+
+    name: str
+
+    def solve(
+        self, start: Vector | None = None, time_limit: float | None = None, stop: threading.Event | None = None
+    ) -> Outcome:
+        """Solve, warm from the last solve unless there is a `start`, which live variables complete with their values.
+
+        Setting `stop` ends the solve with LIMIT as soon as the solver allows. Ctrl-C raises KeyboardInterrupt and
+        leaves the solver usable.
+        """
+
+    def measure(self, values: Vector) -> Measurement:
+        """Evaluate the outputs and the feasibility of a point, without solving."""

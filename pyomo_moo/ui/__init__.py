@@ -1,0 +1,1 @@
+"""The command line, the terminal dialogue, the plots and the explorer."""
