@@ -1,0 +1,177 @@
+"""Keeps the model inside a HiGHS object in step with a Program."""
+
+import math
+from typing import Any
+
+import highspy
+import numpy as np
+from pyomo.common.collections import ComponentMap
+
+from pyomo_moo.core.arrays import Vector
+from pyomo_moo.core.errors import ModelError
+from pyomo_moo.solvers.linear_form import LinearForm, Terms, bounds_of
+from pyomo_moo.solvers.live import LiveWatcher
+from pyomo_moo.solvers.protocol import Program
+
+_FREE = (-math.inf, math.inf)
+
+
+class _LiveRow:
+    def __init__(self, index: int) -> None:
+        self.index = index
+        self.linear: dict[int, float] = {}
+        self.sides = self.sides_in_force = _FREE
+
+
+class HighsModel:
+    """The static rows are passed once. `update` then sends only the numbers that differ, so the basis survives."""
+
+    def __init__(self, program: Program, highs: Any) -> None:
+        self.highs = highs
+        self.form = form = LinearForm(program)
+        self.live = LiveWatcher(program.live)
+        self.used = np.zeros(len(form.variables), dtype=bool)
+        self.used[form.columns] = True
+        self.largest_integer_coefficient = float(np.abs(form.coefficients[form.integer[form.columns]]).max(initial=0))
+        self._declared_integer = np.zeros(len(form.variables), dtype=bool)
+        self._rows: dict[int, _LiveRow] = {}
+        self._bounds: dict[int, tuple[float, float]] = {}
+        self._objective, self._costs = None, Terms(0, {}, {})
+        self._added: list[Any] = []  # live variables are held, so that no later one is given the same id
+
+        self._check(
+            highs.passModel(
+                *(len(form.variables), len(form.rows), len(form.columns)),
+                *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0),
+                *(np.zeros(len(form.variables)), form.lower, form.upper, form.row_lower, form.row_upper),
+                *(form.starts, form.columns, form.coefficients, np.zeros(len(form.variables), dtype=np.int32)),
+            )
+        )
+        self.update()
+
+    @property
+    def has_integers(self) -> bool:
+        return bool(self._declared_integer.any())
+
+    @property
+    def is_quadratic(self) -> bool:
+        return bool(self._costs.products)
+
+    def update(self) -> None:
+        self.live.refresh()
+        for variable in self.live.variables:
+            self._update_column(variable)
+        for row in self.live.rows:
+            self._update_row(row)
+        for removed in self._rows.keys() - map(id, self.live.rows):
+            self.highs.changeRowBounds(self._rows.pop(removed).index, *_FREE)
+        self._update_objective()
+        # An integer variable that occurs nowhere must not turn an LP into a MIP.
+        for column in np.flatnonzero(self.form.integer & self.used & ~self._declared_integer):
+            self.highs.changeColIntegrality(column, highspy.HighsVarType.kInteger)
+            self._declared_integer[column] = True
+
+    def live_values(self, columns: Vector) -> ComponentMap:
+        return ComponentMap((x, float(columns[self.form.column[id(x)]])) for x in self.live.variables)
+
+    def live_duals(self, solution: Any) -> ComponentMap:
+        rows, columns = solution.row_dual, solution.col_dual
+        duals = ComponentMap((row, rows[self._rows[id(row)].index]) for row in self.live.rows if row.active)
+        duals.update((x, columns[self.form.column[id(x)]]) for x in self.live.variables)
+        return duals
+
+    def _update_column(self, variable: Any) -> None:
+        key, bounds = id(variable), bounds_of(variable)
+        if key not in self.form.column:
+            self.form.column[key] = self.highs.getNumCol()
+            self.highs.addVar(*bounds)
+            self._added.append(variable)
+        elif self._bounds.get(key) != bounds:
+            column = self.form.column[key]
+            self.highs.changeColBounds(column, *bounds)
+            if column < len(self.used):
+                self.form.lower[column], self.form.upper[column] = bounds
+        self._bounds[key] = bounds
+
+    def _read_unfixed(self, read: Any, *arguments: Any) -> Any:
+        """A live variable that is fixed now may be freed later, so it has to stay a column."""
+        fixed = [variable for variable in self.live.variables if variable.fixed]
+        for variable in fixed:
+            variable.fixed = False
+        try:
+            return read(*arguments)
+        finally:
+            for variable in fixed:
+                variable.fixed = True
+
+    def _update_row(self, row: Any) -> None:
+        state = self._rows.get(id(row))
+        if row.active and self.live.needs_reading(row):
+            linear, lower, upper = self._read_unfixed(self.form.read_row, row)
+            if state is None:
+                state = self._rows[id(row)] = _LiveRow(self.highs.getNumRow())
+                self._check(self.highs.addRow(*_FREE, len(linear), *_arrays(linear)))
+            else:
+                for column, coefficient in _differences(state.linear, linear).items():
+                    self._check(self.highs.changeCoeff(state.index, column, coefficient))
+            self._note_use(linear, state.linear)
+            state.linear, state.sides = linear, (lower, upper)
+        if state is not None:
+            sides = state.sides if row.active else _FREE
+            if sides != state.sides_in_force:
+                self._check(self.highs.changeRowBounds(state.index, *sides))
+                state.sides_in_force = sides
+
+    def _update_objective(self) -> None:
+        objective = self.live.objective
+        if not self.live.needs_reading(objective) and objective is self._objective:
+            return
+        terms = self._read_unfixed(self.form.read, objective.expr, objective, True)
+        costs = _differences(self._costs.linear, terms.linear)
+        if costs:
+            self._check(self.highs.changeColsCost(len(costs), *_arrays(costs)))
+        if terms.constant != self._costs.constant:
+            self.highs.changeObjectiveOffset(terms.constant)
+        if terms.products != self._costs.products:
+            self._pass_hessian(terms.products)
+        self._note_use(terms.linear, self._costs.linear)
+        self._objective, self._costs = objective, terms
+
+    def _pass_hessian(self, products: dict[tuple[int, int], float]) -> None:
+        """HiGHS takes the lower triangle of Q, by column, for the objective x'Qx / 2."""
+        entries: dict[tuple[int, int], float] = {}
+        for pair, coefficient in products.items():
+            key = (min(pair), max(pair))
+            entries[key] = entries.get(key, 0) + coefficient * (2 if pair[0] == pair[1] else 1)
+        order = sorted(entries)
+        columns, rows = np.array(order, dtype=np.int32).reshape(-1, 2).T
+        size = self.highs.getNumCol() if entries else 0
+        starts = np.searchsorted(columns, np.arange(size + 1)).astype(np.int32)
+        values = np.array([entries[key] for key in order], dtype=float)
+        triangular = int(highspy.HessianFormat.kTriangular)
+        self._check(self.highs.passHessian(size, len(order), triangular, starts, rows.copy(), values))
+        self._note_use(dict.fromkeys([*columns, *rows], 0.0), {})
+
+    def _note_use(self, linear: dict[int, float], before: dict[int, float]) -> None:
+        for column in linear.keys() - before.keys():
+            if column < len(self.used):
+                self.used[column] = True
+                if self.form.integer[column]:
+                    self.largest_integer_coefficient = max(self.largest_integer_coefficient, abs(linear[column]))
+
+    @staticmethod
+    def _check(status: Any) -> None:
+        if status == highspy.HighsStatus.kError:
+            raise ModelError(
+                "HiGHS refused a number in the model: a coefficient of 1e15 or more, or an infinite bound on the "
+                "wrong side. Change the units so that the numbers are smaller."
+            )
+
+
+def _differences(old: dict[int, float], new: dict[int, float]) -> dict[int, float]:
+    changed = {column: value for column, value in new.items() if old.get(column) != value}
+    return changed | dict.fromkeys(old.keys() - new.keys(), 0.0)
+
+
+def _arrays(by_column: dict[int, float]) -> tuple[Any, Vector]:
+    return np.fromiter(by_column, np.int32, len(by_column)), np.fromiter(by_column.values(), float, len(by_column))

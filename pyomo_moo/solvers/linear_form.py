@@ -1,0 +1,111 @@
+"""The unchanging part of a linear Program, as arrays."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pyomo.repn import generate_standard_repn
+
+from pyomo_moo.core.arrays import Vector
+from pyomo_moo.core.errors import ModelError, SolverError
+from pyomo_moo.core.recursion import with_deep_stack
+from pyomo_moo.solvers.protocol import Program
+
+
+@dataclass(frozen=True)
+class Terms:
+    """An expression by column: constant + linear . x + sum(products[i, j] * x[i] * x[j])."""
+
+    constant: float
+    linear: dict[int, float]
+    products: dict[tuple[int, int], float]
+
+
+def bounds_of(variable: Any) -> tuple[float, float]:
+    if variable.fixed:
+        return variable.value, variable.value
+    lower, upper = variable.bounds
+    return (-math.inf if lower is None else lower), (math.inf if upper is None else upper)
+
+
+def _standard_form(expression: Any, quadratic: bool) -> Any:
+    try:
+        return generate_standard_repn(expression, quadratic=quadratic)
+    except RecursionError:
+        return with_deep_stack(lambda: generate_standard_repn(expression, quadratic=quadratic))
+
+
+class LinearForm:
+    """Rows in compressed sparse form over the Program's variables. It can check a point without a solver."""
+
+    def __init__(self, program: Program) -> None:
+        self.variables = list(program.variables)
+        self.column = {id(variable): index for index, variable in enumerate(self.variables)}
+        self.lower, self.upper = np.array([bounds_of(x) for x in self.variables], dtype=float).reshape(-1, 2).T.copy()
+        self.integer = np.array([not (x.fixed or x.is_continuous()) for x in self.variables], dtype=bool)
+        self.rows = program.static_constraints()
+
+        starts, columns, coefficients, sides = [0], [], [], []
+        for row in self.rows:
+            linear, lower, upper = self.read_row(row)
+            columns.extend(linear)
+            coefficients.extend(linear.values())
+            starts.append(len(columns))
+            sides.append((lower, upper))
+        self.starts, self.columns = np.array(starts, dtype=np.int32), np.array(columns, dtype=np.int32)
+        self.coefficients = np.array(coefficients, dtype=float)
+        self.row_lower, self.row_upper = np.array(sides, dtype=float).reshape(-1, 2).T.copy()
+        self._row_of_entry = np.repeat(np.arange(len(self.rows)), np.diff(self.starts))
+
+    def read(self, expression: Any, owner: Any, quadratic: bool = False) -> Terms:
+        """Read an expression at the present values of its Params and fixed variables."""
+        try:
+            form = _standard_form(expression, quadratic)
+            linear = {self.column[id(x)]: c for x, c in zip(form.linear_vars, form.linear_coefs, strict=True)}
+            pairs = zip(form.quadratic_vars, form.quadratic_coefs, strict=True)
+            products = {(self.column[id(x)], self.column[id(y)]): c for (x, y), c in pairs}
+            finite = math.isfinite(form.constant + sum(linear.values()))
+        except KeyError:
+            raise ModelError(f"{str(owner)!r} uses a variable that is not part of this model.") from None
+        except (ValueError, TypeError, ArithmeticError) as error:
+            raise ModelError(f"{str(owner)!r} cannot be evaluated: {error}") from error
+        if form.nonlinear_expr is not None:
+            raise SolverError(f"HiGHS cannot take {str(owner)!r}, which is nonlinear. Use solver='moo.ipopt'.")
+        if not finite:
+            raise ModelError(f"{str(owner)!r} has a coefficient that is NaN or infinite.")
+        return Terms(form.constant, linear, products)
+
+    def read_row(self, row: Any) -> tuple[dict[int, float], float, float]:
+        """A row's coefficients by column, and its two sides."""
+        try:
+            lower, body, upper = row.to_bounded_expression(evaluate_bounds=True)
+        except (ValueError, TypeError, ArithmeticError) as error:
+            raise ModelError(f"The bounds of {row.name!r} cannot be evaluated: {error}") from error
+        terms = self.read(body, row)
+        return (
+            terms.linear,
+            -math.inf if lower is None else lower - terms.constant,
+            math.inf if upper is None else upper - terms.constant,
+        )
+
+    def worst_violation(self, values: Vector, used: Any) -> tuple[float, Any]:
+        """The largest relative violation of a row, or of a `used` variable's domain, and where it is."""
+        terms = self.coefficients * values[self.columns]
+        activity = np.bincount(self._row_of_entry, terms, len(self.rows))
+        row_excess = np.maximum(self.row_lower - activity, activity - self.row_upper)
+        row_excess[np.isnan(row_excess)] = np.inf
+        # A row's size matters only where it is violated, which is rarely.
+        for row in np.flatnonzero(row_excess > 1e-9):
+            size = np.abs(terms[self.starts[row] : self.starts[row + 1]]).max(initial=abs(activity[row]))
+            row_excess[row] /= max(1.0, size) if math.isfinite(size) else 1.0
+
+        excess = np.maximum(self.lower - values, values - self.upper) / np.maximum(1, np.abs(values))
+        excess = np.where(self.integer, np.maximum(excess, np.abs(values - np.round(values))), excess)
+        excess = np.where(used, np.where(np.isnan(excess), np.inf, excess), 0)
+
+        worst, where = 0.0, None
+        for amounts, owners in ((row_excess, self.rows), (excess, self.variables)):
+            if len(amounts) and amounts.max() > worst:
+                worst, where = float(amounts.max()), owners[int(amounts.argmax())]
+        return worst, where
