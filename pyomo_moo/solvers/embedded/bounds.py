@@ -1,0 +1,51 @@
+"""The bounds of variables and rows as arrays, and how far a point lies outside them."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from pyomo_moo.core.arrays import Vector
+from pyomo_moo.core.errors import ModelError
+from pyomo_moo.solvers.embedded.leaves import number
+
+
+def values_of(variables: Sequence[Any]) -> Vector:
+    """NaN stands for a variable without a value."""
+    return np.array([variable.value for variable in variables], dtype=float)
+
+
+def variable_bounds(variables: Sequence[Any]) -> tuple[Vector, Vector]:
+    pairs = [(variable.value,) * 2 if variable.fixed else variable.bounds for variable in variables]
+    lower, upper = np.array(pairs, dtype=float).reshape(-1, 2).T
+    return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
+
+
+def row_bounds(sides: Sequence[tuple[Any, Any, Any]]) -> tuple[Vector, Vector]:
+    """Evaluate the outer parts of each (lower, body, upper). NaN stands for a bound that is undefined."""
+    lower = [-math.inf if low is None else number(low) for low, _, _ in sides]
+    upper = [math.inf if high is None else number(high) for _, _, high in sides]
+    return np.array(lower), np.array(upper)
+
+
+def integrality(variables: Sequence[Any]) -> np.ndarray:
+    """Which variables are integers. Any other kind of discrete domain is refused."""
+    by_domain: dict[int, bool] = {}
+    for variable in variables:
+        if id(variable.domain) not in by_domain:
+            if not (variable.is_continuous() or variable.is_integer()):
+                raise ModelError(
+                    f"The domain of {variable.name!r} is neither an interval nor a range of integers. "
+                    "Model the choice among its values with binary variables."
+                )
+            by_domain[id(variable.domain)] = variable.is_integer()
+    return np.array([by_domain[id(variable.domain)] for variable in variables], dtype=bool)
+
+
+def violations(values: Vector, lower: Vector, upper: Vector, sizes: Vector | float = 1.0) -> Vector:
+    """How far each value is outside its bounds, as a share of the largest of 1, the bound and its size."""
+    with np.errstate(invalid="ignore"):
+        nearest = np.minimum(np.maximum(values, lower), upper)
+        shares = np.maximum(lower - values, values - upper) / np.maximum(np.maximum(np.abs(nearest), sizes), 1.0)
+    return np.where(np.isfinite(values), np.maximum(shares, 0.0), np.inf)

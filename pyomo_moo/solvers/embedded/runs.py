@@ -1,0 +1,141 @@
+"""One call of a CasADi solver: numbers in, a point out, in the model's own units."""
+
+import io
+import math
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import casadi
+import numpy as np
+
+from pyomo_moo.core.arrays import Vector
+from pyomo_moo.core.errors import SolverError
+from pyomo_moo.solvers.embedded.functions import Buffered
+from pyomo_moo.solvers.embedded.problem import Instance, Problem
+
+_CASADI_OPTIONS = {
+    "print_time": False,
+    "error_on_fail": False,
+    "show_eval_warnings": False,
+    "calc_lam_p": False,
+    "no_nlp_grad": True,
+}
+
+
+@dataclass(frozen=True)
+class Point:
+    """A dual is the objective's change per unit of the active bound."""
+
+    x: Vector
+    row_duals: Vector | None = None
+    bound_duals: Vector | None = None
+
+
+class Budget:
+    """When a solve must end: at a deadline, or on request."""
+
+    def __init__(self, seconds: float | None = None, asked_to_stop: Callable[[], bool] = bool) -> None:
+        self._deadline = math.inf if seconds is None else time.monotonic() + seconds
+        self.asked_to_stop = asked_to_stop
+
+    def seconds_left(self) -> float:
+        return self._deadline - time.monotonic()
+
+    def spent(self) -> bool:
+        return self.seconds_left() <= 0 or self.asked_to_stop()
+
+    def reason(self) -> str:
+        return "The solve was asked to stop." if self.asked_to_stop() else "The time limit was reached."
+
+
+class Run:
+    """A solver with one set of options, which CasADi fixes when it is made."""
+
+    def __init__(self, problem: Problem, plugin: str, options: Mapping[str, Any]) -> None:
+        self._problem = problem
+        nlp, derivatives = problem.functions
+        self._options = options  # keeps a callback alive
+        self._solver = Buffered(casadi.nlpsol(plugin, plugin, nlp, {**_CASADI_OPTIONS, **derivatives, **options}))
+
+    def __call__(self, instance: Instance, start: Point) -> tuple[str, Point]:
+        """The solver's own word for how it ended, and its last point."""
+        problem = self._problem
+        unit, row_scale = problem.unit, problem.row_scale
+        to_multiplier = -problem.scale_of_objective(instance)
+        found = self._solver(
+            x0=start.x / unit,
+            p=problem.data(instance),
+            lbx=instance.lower / unit,
+            ubx=instance.upper / unit,
+            lbg=instance.row_lower * row_scale,
+            ubg=instance.row_upper * row_scale,
+            lam_x0=np.zeros(1) if start.bound_duals is None else start.bound_duals * unit * to_multiplier,
+            lam_g0=np.zeros(1)
+            if start.row_duals is None
+            else start.row_duals * instance.row_weights / row_scale * to_multiplier,
+        )
+        return self._solver.stats()["return_status"], Point(
+            np.clip(found["x"] * unit, instance.lower, instance.upper),
+            found["lam_g"] * row_scale * instance.row_weights / to_multiplier,
+            found["lam_x"] / unit / to_multiplier,
+        )
+
+
+def check_options(plugin: str, options: Mapping[str, Any]) -> None:
+    """Try each option on a tiny problem, because the solver does not say which one it refuses."""
+    x = casadi.SX.sym("x")
+    for name, setting in options.items():
+        silent = {"print_level": 0, "sb": "yes", "max_iter": 0} if plugin == "ipopt" else {"print_level": 0}
+        with captured_output() as said:
+            try:
+                trial = casadi.nlpsol(
+                    "trial", plugin, {"x": x, "f": x * x}, {**_CASADI_OPTIONS, plugin: {**silent, name: setting}}
+                )
+                trial()
+                accepted = trial.stats()["return_status"] != "Invalid_Option"
+            except (RuntimeError, NotImplementedError):
+                accepted = False
+        if not accepted:
+            detail = " ".join(said.getvalue().split())[:400]
+            raise SolverError(
+                f"{plugin.capitalize()} has no option {name!r}, or does not take the value {setting!r} for it. {detail}".strip()
+            )
+
+
+class _Diverter:
+    """A stand-in for standard output that holds back what some threads write, and passes on the rest."""
+
+    def __init__(self, stream: Any) -> None:
+        self.stream = stream
+        self.held: dict[int, io.StringIO] = {}
+
+    def write(self, text: str) -> int:
+        target = self.held.get(threading.get_ident(), self.stream)
+        return len(text) if target is None else target.write(text)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.stream, name)
+
+
+_diverting = threading.Lock()
+
+
+@contextmanager
+def captured_output() -> Iterator[io.StringIO]:
+    """Collect what this thread prints. CasADi sends its solvers' output through `sys.stdout`."""
+    with _diverting:
+        diverter = sys.stdout if isinstance(sys.stdout, _Diverter) else _Diverter(sys.stdout)
+        said = diverter.held[threading.get_ident()] = io.StringIO()
+        sys.stdout = diverter
+    try:
+        yield said
+    finally:
+        with _diverting:
+            del diverter.held[threading.get_ident()]
+            if not diverter.held and sys.stdout is diverter:
+                sys.stdout = diverter.stream

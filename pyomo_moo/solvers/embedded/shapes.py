@@ -1,0 +1,119 @@
+"""Nonlinear terms sorted by shape, so that an indexed constraint is translated and differentiated only once."""
+
+import operator
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from pyomo_moo.solvers.embedded.leaves import CONSTANT, VARIABLE, Leaves
+from pyomo_moo.solvers.embedded.operations import operation
+
+# A step takes the next variable, takes the next number, is a literal (a float in a tuple of one),
+# or applies an operation to the results of earlier steps: (operation, index, index, ...).
+NEXT_VARIABLE, NEXT_NUMBER = "variable", "number"
+Step = Any
+
+_LONG = 200  # steps; the parts of a longer term are not copied into other terms
+_WORTH_A_GROUP = 150  # steps saved; differentiating one more group costs about as much as translating these
+
+
+@dataclass
+class Group:
+    """The same steps, run once per copy. `terms`, `columns` and `slots` list those of each copy in turn."""
+
+    steps: Sequence[Step]
+    results: Sequence[int]  # the steps that are terms
+    copies: int = 0
+    terms: list[int] = field(default_factory=list)
+    columns: list[int] = field(default_factory=list)
+    slots: list[int] = field(default_factory=list)
+
+    def add(self, terms: Sequence[int], recording: "_Recording") -> None:
+        self.copies += 1
+        self.terms += terms
+        self.columns += recording.columns
+        self.slots += recording.slots
+
+
+def group_by_shape(terms: Sequence[Any], leaves: Leaves, unit: Callable[[Any], float]) -> list[Group]:
+    """Rare shapes, and terms that share much, make one last group in which every shared node is computed once.
+
+    A column stands for its variable divided by `unit(variable)`.
+    """
+    by_shape: dict[tuple[Step, ...], Group] = {}
+    in_long_terms: set[int] = set()
+    rest = []
+    for index, term in enumerate(terms):
+        recording = _Recording(leaves, unit, in_long_terms)
+        try:
+            result = recording.add(term)
+        except _SharedError:
+            rest.append(index)
+            in_long_terms.add(id(term))
+            continue
+        shape = tuple(recording.steps)
+        if len(shape) > _LONG:
+            in_long_terms.update(recording.operations)
+        group = by_shape.get(shape) or by_shape.setdefault(shape, Group(shape, [result]))
+        group.add([index], recording)
+
+    groups = []
+    for group in by_shape.values():
+        if (group.copies - 1) * len(group.steps) >= _WORTH_A_GROUP:
+            groups.append(group)
+        else:
+            rest += group.terms
+    if rest:
+        recording = _Recording(leaves, unit, set())
+        groups.append(Group(recording.steps, [recording.add(terms[index]) for index in rest]))
+        groups[-1].add(rest, recording)
+    return groups
+
+
+class _SharedError(Exception):
+    """The term being recorded has a part of a long term in it."""
+
+
+class _Recording:
+    def __init__(self, leaves: Leaves, unit: Callable[[Any], float], forbidden: set[int]) -> None:
+        self.steps: list[Step] = []
+        self.columns: list[int] = []
+        self.slots: list[int] = []
+        self.operations: list[int] = []  # the ids of the inner nodes
+        self._leaves, self._unit, self._forbidden = leaves, unit, forbidden
+        self._step_of: dict[int, int] = {}
+
+    def add(self, node: Any) -> int:
+        """Record the steps that compute `node`, and return the index of the one that gives it."""
+        key, leaves = id(node), self._leaves
+        if key in self._step_of:
+            return self._step_of[key]
+        if key not in leaves.columns and leaves.dependence(node) != VARIABLE:
+            return self._number(node)
+        if key in leaves.columns:
+            self.columns.append(leaves.columns[key])
+            index = self._step(NEXT_VARIABLE)
+            if (unit := self._unit(node)) != 1:
+                index = self._step((operator.mul, index, self._number(unit)))
+        elif key in self._forbidden:
+            raise _SharedError
+        elif node.is_named_expression_type():
+            index = self.add(node.expr)
+        else:
+            apply, arguments = operation(node), node.args
+            if apply is operator.pow and leaves.dependence(arguments[1]) == CONSTANT:
+                # A known exponent has simpler derivatives, which are also defined at zero.
+                index = self._step((apply, self.add(arguments[0]), self._step((leaves.constant(arguments[1]),))))
+            else:
+                index = self._step((apply, *[self.add(argument) for argument in arguments]))
+            self.operations.append(key)
+        self._step_of[key] = index
+        return index
+
+    def _number(self, node: Any) -> int:
+        self.slots.append(self._leaves.slot(node))
+        return self._step(NEXT_NUMBER)
+
+    def _step(self, step: Step) -> int:
+        self.steps.append(step)
+        return len(self.steps) - 1

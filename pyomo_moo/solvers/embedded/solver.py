@@ -1,0 +1,99 @@
+"""Ipopt and Bonmin behind the Solver protocol."""
+
+import threading
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.collections import ComponentMap
+
+from pyomo_moo.core.arrays import Vector
+from pyomo_moo.core.recursion import with_deep_stack
+from pyomo_moo.solvers.embedded.bounds import values_of
+from pyomo_moo.solvers.embedded.engine import Engine
+from pyomo_moo.solvers.embedded.functions import Rows
+from pyomo_moo.solvers.embedded.gauge import Gauge
+from pyomo_moo.solvers.embedded.leaves import Leaves
+from pyomo_moo.solvers.embedded.problem import Live, Problem
+from pyomo_moo.solvers.embedded.runs import Budget, Point, check_options
+from pyomo_moo.solvers.interrupt import stop_requests
+from pyomo_moo.solvers.protocol import Measurement, Outcome, Program, SolverChoice, Status
+
+
+class EmbeddedSolver:
+    """Ipopt, or Bonmin if `integer`. A new live member costs a recompilation; every other change is only numbers."""
+
+    def __init__(self, program: Program, choice: SolverChoice, *, integer: bool) -> None:
+        self.name = "moo.bonmin" if integer else "moo.ipopt"
+        self._program, self._choice, self._integer = program, choice, integer
+        check_options("bonmin" if integer else "ipopt", choice.options)
+        self._static_rows = program.static_constraints()
+        members = self._live_members()
+        self._gauge = Gauge(program.variables, members[pyo.Var])
+        self._compile(members)
+        self._last = Point(values_of(self._problem.variables))
+
+        params = [param for param in program.live_members(pyo.Param) if hasattr(param, "is_expression_type")]
+        self._output_leaves = Leaves(live_params=params)
+        self._outputs = with_deep_stack(lambda: Rows(program.outputs, self._output_leaves))
+        self._read_output_columns = self._gauge.reader(self._output_leaves.variables)
+
+    def solve(
+        self, start: Vector | None = None, time_limit: float | None = None, stop: threading.Event | None = None
+    ) -> Outcome:
+        with stop_requests(stop) as asked_to_stop:
+            budget = Budget(time_limit, asked_to_stop)
+            self._follow_live_members()
+            problem = self._problem
+            instance = problem.instance()
+            first = self._last if start is None else Point(self._read_columns(start))
+            ending = self._engine.solve(instance, first, budget)
+        point = ending.point
+        if point is None or ending.status not in (Status.OPTIMAL, Status.LIMIT):
+            return Outcome(ending.status, ending.message)
+
+        live, duals = problem.live, None
+        if ending.status is Status.OPTIMAL:
+            self._last = point
+            if point.row_duals is not None and point.bound_duals is not None:
+                duals = _by_component(live.rows, point.row_duals)
+                duals.update(_by_component(live.variables, point.bound_duals))
+        objective = problem.objective_value(instance, point.x)
+        values = self._write_values(point.x)
+        return Outcome(ending.status, ending.message, values, objective, _by_component(live.variables, point.x), duals)
+
+    def measure(self, values: Vector) -> Measurement:
+        weights, x = np.ones(len(self._program.outputs)), self._read_output_columns(values)
+        with np.errstate(invalid="ignore", over="ignore"):
+            outputs, _ = self._outputs.evaluate(self._output_leaves.numbers(), weights, x)
+        violations = self._problem.static_violations(self._read_columns(values))
+        return self._gauge.measurement(values, outputs, self._problem.rows, violations)
+
+    def _live_members(self) -> dict[type, list[Any]]:
+        kinds = (pyo.Var, pyo.Constraint, pyo.Objective)
+        return {kind: list(self._program.live_members(kind)) for kind in kinds}
+
+    def _compile(self, members: dict[type, list[Any]]) -> None:
+        program, choice = self._program, self._choice
+        params = [param for param in program.live_members(pyo.Param) if hasattr(param, "is_expression_type")]
+        live = Live(members[pyo.Var], params, members[pyo.Constraint])
+        self._problem = Problem(program.model, self._static_rows, members[pyo.Objective], live)
+        self._engine = Engine(self._problem, choice.options, tee=choice.tee, integer=self._integer)
+        self._read_columns = self._gauge.reader(self._problem.variables)
+        self._write_values = self._gauge.writer(self._problem.variables)
+        self._member_ids = _ids(members)
+
+    def _follow_live_members(self) -> None:
+        members = self._live_members()
+        if _ids(members) != self._member_ids:
+            values = self._write_values(self._last.x)
+            self._compile(members)
+            self._last = Point(self._read_columns(values))
+
+
+def _ids(members: dict[type, list[Any]]) -> list[int]:
+    return [id(member) for kind in members.values() for member in kind]
+
+
+def _by_component(components: Any, numbers: Vector) -> Any:
+    return ComponentMap(zip(components, numbers[: len(components)].tolist(), strict=True))
