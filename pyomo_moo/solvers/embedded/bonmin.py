@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from pyomo_moo.solvers.embedded.ipopt import OPTIONS, Ending, Ipopt
+from pyomo_moo.solvers.embedded.ipopt import OPTIONS, Ipopt
+from pyomo_moo.solvers.embedded.output import captured_output
 from pyomo_moo.solvers.embedded.problem import Instance, Problem
-from pyomo_moo.solvers.embedded.runs import Budget, Point, Run, captured_output
+from pyomo_moo.solvers.embedded.runs import Budget, Ending, Point, Run
 from pyomo_moo.solvers.protocol import FEASIBILITY_TOLERANCE, Status
 
 _OPTIONS = {

@@ -8,10 +8,10 @@ import numpy as np
 
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.solvers.embedded.bonmin import Bonmin
-from pyomo_moo.solvers.embedded.ipopt import Ending, Ipopt
+from pyomo_moo.solvers.embedded.ipopt import Ipopt
 from pyomo_moo.solvers.embedded.presolve import Presolved
 from pyomo_moo.solvers.embedded.problem import Instance, Problem
-from pyomo_moo.solvers.embedded.runs import Budget, Point
+from pyomo_moo.solvers.embedded.runs import Budget, Ending, Point
 from pyomo_moo.solvers.protocol import FEASIBILITY_TOLERANCE, Status
 
 _GOLDEN_RATIO = (1 + 5**0.5) / 2

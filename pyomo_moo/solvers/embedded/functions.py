@@ -13,9 +13,9 @@ from casadi import MX, SX
 from numpy.typing import NDArray
 
 from pyomo_moo.core.arrays import Vector
-from pyomo_moo.solvers.embedded.leaves import Leaves
+from pyomo_moo.solvers.algebra.leaves import Leaves
+from pyomo_moo.solvers.algebra.split import LiveMatrix, Split
 from pyomo_moo.solvers.embedded.shapes import NEXT_NUMBER, NEXT_VARIABLE, Group, group_by_shape
-from pyomo_moo.solvers.embedded.split import LiveMatrix, Split
 
 Indices = NDArray[np.int64]
 _Entries = tuple[Indices, Indices, Any]  # rows, columns, and an MX column of values
@@ -30,9 +30,9 @@ class Buffered:
         self._inputs = {name: np.zeros(function.nnz_in(name)) for name in function.name_in()}
         self._outputs = {name: np.zeros(function.nnz_out(name)) for name in function.name_out()}
         for index, array in enumerate(self._inputs.values()):
-            self._buffer.set_arg(index, memoryview(array))
+            self._buffer.set_arg(index, array.data)
         for index, array in enumerate(self._outputs.values()):
-            self._buffer.set_res(index, memoryview(array))
+            self._buffer.set_res(index, array.data)
 
     def __call__(self, **inputs: Vector) -> dict[str, Vector]:
         for name, array in inputs.items():

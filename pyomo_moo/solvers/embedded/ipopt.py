@@ -1,7 +1,7 @@
 """Ipopt: which options each attempt gets, and what its ending proves."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import casadi
@@ -9,7 +9,7 @@ import numpy as np
 
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.solvers.embedded.problem import Instance, Problem
-from pyomo_moo.solvers.embedded.runs import Budget, Point, Run
+from pyomo_moo.solvers.embedded.runs import Budget, Ending, Point, Run
 from pyomo_moo.solvers.protocol import FEASIBILITY_TOLERANCE, Status
 
 OPTIONS = {
@@ -43,15 +43,6 @@ _LIMITS = ("Maximum_Iterations_Exceeded", "Maximum_CpuTime_Exceeded", "Maximum_W
 _STATIONARY = 1e-6
 _FAR = 1e6
 _ENDLESS = 1e15
-
-
-@dataclass(frozen=True)
-class Ending:
-    """`point` is the last one reached. For LIMIT it is feasible, or None."""
-
-    status: Status
-    message: str
-    point: Point | None = None
 
 
 class Ipopt:

@@ -58,8 +58,8 @@ def operation(node: Any) -> Operation:
             return _BY_CLASS.setdefault(node.__class__, _BY_CLASS[base])
     if isinstance(node, numeric.ExternalFunctionExpression):
         raise SolverError(
-            f"The embedded solver cannot call the external function {node.getname()!r}. Use the ipopt executable: "
-            "install it with `conda install -c conda-forge ipopt` or `idaes get-extensions`, and name the solver 'ipopt'."
+            f"The embedded solver cannot call the external function {node.getname()!r}. Use the solver 'ipopt', "
+            "after getting its executable with `conda install -c conda-forge ipopt` or `idaes get-extensions`."
         )
     raise SolverError(
         f"The embedded solver cannot express {node.getname()!r}, a {type(node).__name__}. "

@@ -14,19 +14,11 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import ModelError
 from pyomo_moo.core.recursion import with_deep_stack
-from pyomo_moo.solvers.embedded.bounds import integrality, row_bounds, variable_bounds, violations
+from pyomo_moo.solvers.algebra.bounds import integrality, row_bounds, variable_bounds, violations
+from pyomo_moo.solvers.algebra.leaves import Leaves
+from pyomo_moo.solvers.algebra.live_members import LiveMembers
 from pyomo_moo.solvers.embedded.functions import Buffered, Rows
-from pyomo_moo.solvers.embedded.leaves import Leaves
 from pyomo_moo.solvers.embedded.screening import refuse_unsupported, scaling_factors
-
-
-@dataclass(frozen=True)
-class Live:
-    """The components that are read again for each instance."""
-
-    variables: Sequence[Any] = ()
-    params: Sequence[Any] = ()
-    rows: Sequence[Any] = ()
 
 
 @dataclass(frozen=True)
@@ -51,9 +43,9 @@ class Problem:
     The solver sees each row times its `row_scale`, and each column divided by its `unit`.
     """
 
-    def __init__(self, model: Any, rows: Sequence[Any], objectives: Sequence[Any], live: Live) -> None:
+    def __init__(self, model: Any, rows: Sequence[Any], live: LiveMembers) -> None:
         refuse_unsupported(model)
-        self.rows, self.objectives, self.live = [*live.rows, *rows], objectives, live
+        self.rows, self.objectives, self.live = [*live.rows, *rows], live.objectives, live
         self.leaves = Leaves(live.variables, live.params)
         factors = scaling_factors(model)
         with PauseGC():
@@ -65,7 +57,7 @@ class Problem:
         self.integer = integrality(self.variables)
         self.unit = 1 / np.array([factors.get(id(variable), 1.0) for variable in self.variables])
         self.row_scale = np.array([factors.get(id(row), 1.0) for row in self.rows])
-        self.objective_scale = np.array([factors.get(id(objective), 1.0) for objective in objectives])
+        self.objective_scale = np.array([factors.get(id(objective), 1.0) for objective in self.objectives])
 
     def instance(self) -> Instance:
         """Read the live components."""

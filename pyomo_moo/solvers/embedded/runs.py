@@ -1,12 +1,8 @@
 """One call of a CasADi solver: numbers in, a point out, in the model's own units."""
 
-import io
 import math
-import sys
-import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,11 +10,11 @@ import casadi
 import numpy as np
 
 from pyomo_moo.core.arrays import Vector
-from pyomo_moo.core.errors import SolverError
 from pyomo_moo.solvers.embedded.functions import Buffered
 from pyomo_moo.solvers.embedded.problem import Instance, Problem
+from pyomo_moo.solvers.protocol import Status
 
-_CASADI_OPTIONS = {
+CASADI_OPTIONS = {
     "print_time": False,
     "error_on_fail": False,
     "show_eval_warnings": False,
@@ -34,6 +30,15 @@ class Point:
     x: Vector
     row_duals: Vector | None = None
     bound_duals: Vector | None = None
+
+
+@dataclass(frozen=True)
+class Ending:
+    """`point` is the last one reached. For LIMIT it is feasible, or None."""
+
+    status: Status
+    message: str
+    point: Point | None = None
 
 
 class Budget:
@@ -60,7 +65,7 @@ class Run:
         self._problem = problem
         nlp, derivatives = problem.functions
         self._options = options  # keeps a callback alive
-        self._solver = Buffered(casadi.nlpsol(plugin, plugin, nlp, {**_CASADI_OPTIONS, **derivatives, **options}))
+        self._solver = Buffered(casadi.nlpsol(plugin, plugin, nlp, {**CASADI_OPTIONS, **derivatives, **options}))
 
     def __call__(self, instance: Instance, start: Point) -> tuple[str, Point]:
         """The solver's own word for how it ended, and its last point."""
@@ -84,58 +89,3 @@ class Run:
             found["lam_g"] * row_scale * instance.row_weights / to_multiplier,
             found["lam_x"] / unit / to_multiplier,
         )
-
-
-def check_options(plugin: str, options: Mapping[str, Any]) -> None:
-    """Try each option on a tiny problem, because the solver does not say which one it refuses."""
-    x = casadi.SX.sym("x")
-    for name, setting in options.items():
-        silent = {"print_level": 0, "sb": "yes", "max_iter": 0} if plugin == "ipopt" else {"print_level": 0}
-        with captured_output() as said:
-            try:
-                trial = casadi.nlpsol(
-                    "trial", plugin, {"x": x, "f": x * x}, {**_CASADI_OPTIONS, plugin: {**silent, name: setting}}
-                )
-                trial()
-                accepted = trial.stats()["return_status"] != "Invalid_Option"
-            except (RuntimeError, NotImplementedError):
-                accepted = False
-        if not accepted:
-            detail = " ".join(said.getvalue().split())[:400]
-            raise SolverError(
-                f"{plugin.capitalize()} has no option {name!r}, or does not take the value {setting!r} for it. {detail}".strip()
-            )
-
-
-class _Diverter:
-    """A stand-in for standard output that holds back what some threads write, and passes on the rest."""
-
-    def __init__(self, stream: Any) -> None:
-        self.stream = stream
-        self.held: dict[int, io.StringIO] = {}
-
-    def write(self, text: str) -> int:
-        target = self.held.get(threading.get_ident(), self.stream)
-        return len(text) if target is None else target.write(text)
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self.stream, name)
-
-
-_diverting = threading.Lock()
-
-
-@contextmanager
-def captured_output() -> Iterator[io.StringIO]:
-    """Collect what this thread prints. CasADi sends its solvers' output through `sys.stdout`."""
-    with _diverting:
-        diverter = sys.stdout if isinstance(sys.stdout, _Diverter) else _Diverter(sys.stdout)
-        said = diverter.held[threading.get_ident()] = io.StringIO()
-        sys.stdout = diverter
-    try:
-        yield said
-    finally:
-        with _diverting:
-            del diverter.held[threading.get_ident()]
-            if not diverter.held and sys.stdout is diverter:
-                sys.stdout = diverter.stream

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from pyomo_moo.solvers.embedded.leaves import CONSTANT, VARIABLE, Leaves
+from pyomo_moo.solvers.algebra.leaves import CONSTANT, VARIABLE, Leaves
 from pyomo_moo.solvers.embedded.operations import operation
 
 # A step takes the next variable, takes the next number, is a literal (a float in a tuple of one),

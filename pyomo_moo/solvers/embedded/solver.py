@@ -4,18 +4,19 @@ import threading
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.recursion import with_deep_stack
-from pyomo_moo.solvers.embedded.bounds import values_of
+from pyomo_moo.solvers.algebra.bounds import values_of
+from pyomo_moo.solvers.algebra.gauge import Gauge
+from pyomo_moo.solvers.algebra.leaves import Leaves
+from pyomo_moo.solvers.algebra.live_members import LiveMembers
 from pyomo_moo.solvers.embedded.engine import Engine
 from pyomo_moo.solvers.embedded.functions import Rows
-from pyomo_moo.solvers.embedded.gauge import Gauge
-from pyomo_moo.solvers.embedded.leaves import Leaves
-from pyomo_moo.solvers.embedded.problem import Live, Problem
-from pyomo_moo.solvers.embedded.runs import Budget, Point, check_options
+from pyomo_moo.solvers.embedded.options import checked_options
+from pyomo_moo.solvers.embedded.problem import Problem
+from pyomo_moo.solvers.embedded.runs import Budget, Point
 from pyomo_moo.solvers.interrupt import stop_requests
 from pyomo_moo.solvers.protocol import Measurement, Outcome, Program, SolverChoice, Status
 
@@ -25,16 +26,15 @@ class EmbeddedSolver:
 
     def __init__(self, program: Program, choice: SolverChoice, *, integer: bool) -> None:
         self.name = "moo.bonmin" if integer else "moo.ipopt"
-        self._program, self._choice, self._integer = program, choice, integer
-        check_options("bonmin" if integer else "ipopt", choice.options)
+        self._program, self._tee, self._integer = program, choice.tee, integer
+        self._options = checked_options("bonmin" if integer else "ipopt", choice.options)
         self._static_rows = program.static_constraints()
-        members = self._live_members()
-        self._gauge = Gauge(program.variables, members[pyo.Var])
-        self._compile(members)
+        live = LiveMembers.of(program)
+        self._gauge = Gauge(program.variables, live.variables)
+        self._compile(live)
         self._last = Point(values_of(self._problem.variables))
 
-        params = [param for param in program.live_members(pyo.Param) if hasattr(param, "is_expression_type")]
-        self._output_leaves = Leaves(live_params=params)
+        self._output_leaves = Leaves(live_params=live.params)
         self._outputs = with_deep_stack(lambda: Rows(program.outputs, self._output_leaves))
         self._read_output_columns = self._gauge.reader(self._output_leaves.variables)
 
@@ -69,30 +69,18 @@ class EmbeddedSolver:
         violations = self._problem.static_violations(self._read_columns(values))
         return self._gauge.measurement(values, outputs, self._problem.rows, violations)
 
-    def _live_members(self) -> dict[type, list[Any]]:
-        kinds = (pyo.Var, pyo.Constraint, pyo.Objective)
-        return {kind: list(self._program.live_members(kind)) for kind in kinds}
-
-    def _compile(self, members: dict[type, list[Any]]) -> None:
-        program, choice = self._program, self._choice
-        params = [param for param in program.live_members(pyo.Param) if hasattr(param, "is_expression_type")]
-        live = Live(members[pyo.Var], params, members[pyo.Constraint])
-        self._problem = Problem(program.model, self._static_rows, members[pyo.Objective], live)
-        self._engine = Engine(self._problem, choice.options, tee=choice.tee, integer=self._integer)
+    def _compile(self, live: LiveMembers) -> None:
+        self._problem = Problem(self._program.model, self._static_rows, live)
+        self._engine = Engine(self._problem, self._options, tee=self._tee, integer=self._integer)
         self._read_columns = self._gauge.reader(self._problem.variables)
         self._write_values = self._gauge.writer(self._problem.variables)
-        self._member_ids = _ids(members)
 
     def _follow_live_members(self) -> None:
-        members = self._live_members()
-        if _ids(members) != self._member_ids:
+        live = LiveMembers.of(self._program)
+        if not live.same_as(self._problem.live):
             values = self._write_values(self._last.x)
-            self._compile(members)
+            self._compile(live)
             self._last = Point(self._read_columns(values))
-
-
-def _ids(members: dict[type, list[Any]]) -> list[int]:
-    return [id(member) for kind in members.values() for member in kind]
 
 
 def _by_component(components: Any, numbers: Vector) -> Any:

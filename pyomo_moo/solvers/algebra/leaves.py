@@ -17,7 +17,7 @@ ONE = 0  # the slot that holds 1
 def number(expression: Any) -> float:
     """The present value of an expression, or NaN where it has none."""
     try:
-        return float(expression() if callable(expression) else expression)
+        return float(value(expression, exception=False))
     except (ArithmeticError, TypeError, ValueError):
         return math.nan
 

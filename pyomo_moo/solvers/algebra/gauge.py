@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pyomo_moo.core.arrays import Vector
-from pyomo_moo.solvers.embedded.bounds import integrality, values_of, variable_bounds, violations
+from pyomo_moo.solvers.algebra.bounds import integrality, values_of, variable_bounds, violations
 from pyomo_moo.solvers.protocol import Measurement
 
 
@@ -31,7 +31,7 @@ class Gauge:
         """A function from a Program's values to those of `columns`; a column that is not among them has its own."""
         positions = self._positions(columns)
         absent = np.flatnonzero(positions < 0)
-        others = [columns[column] for column in absent]
+        others = [columns[column] for column in absent.tolist()]
         positions[absent] = len(self._variables) + np.arange(len(absent))
         return lambda values: np.concatenate([values, values_of(others)])[positions]
 

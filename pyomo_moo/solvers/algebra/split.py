@@ -9,7 +9,7 @@ from pyomo.core.expr import numeric_expr as nodes
 
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import ModelError
-from pyomo_moo.solvers.embedded.leaves import CONSTANT, ONE, VARIABLE, Leaves
+from pyomo_moo.solvers.algebra.leaves import CONSTANT, ONE, VARIABLE, Leaves
 
 _Entry = tuple[int, int, float, int]  # row, column, coefficient, and the slot that multiplies the coefficient
 _Part = tuple[Any, float, int]  # node, coefficient, slot

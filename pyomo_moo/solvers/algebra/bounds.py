@@ -8,7 +8,7 @@ import numpy as np
 
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import ModelError
-from pyomo_moo.solvers.embedded.leaves import number
+from pyomo_moo.solvers.algebra.leaves import number
 
 
 def values_of(variables: Sequence[Any]) -> Vector:

@@ -1,0 +1,1 @@
+"""Any solver that Pyomo can drive, by name or as an object."""
