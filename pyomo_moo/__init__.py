@@ -1,1 +1,75 @@
-"""Multi-objective optimisation of Pyomo models."""
+"""Multi-objective optimisation of Pyomo models.
+
+Importing the package registers its transformations and the solver `moo.ipopt` with Pyomo. The names in `__all__` are
+the public interface; the sub-packages are not.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+import pyomo_moo.solvers.embedded.pyomo_interface
+import pyomo_moo.transforms.scalarize  # noqa: F401
+from pyomo_moo.core.errors import (
+    InfeasibleError,
+    JournalError,
+    ModelError,
+    MooError,
+    PreferenceError,
+    SolverError,
+    UnboundedError,
+)
+from pyomo_moo.transforms.base import get_formulation
+
+if _TYPE_CHECKING:
+    from pyomo_moo.analysis.payoff import PayoffTable
+    from pyomo_moo.analysis.queries import ideal_point, is_efficient, payoff_table
+    from pyomo_moo.core.scalarization import Scalarization
+    from pyomo_moo.core.solution import Solution
+    from pyomo_moo.interactive.driver import Driver
+    from pyomo_moo.methods.context import Context
+    from pyomo_moo.methods.registry import register_method
+
+# Every `pyomo` command imports this package, so whatever needs NumPy is imported on first use.
+_HOMES = {
+    "Context": "methods.context",
+    "Driver": "interactive.driver",
+    "PayoffTable": "analysis.payoff",
+    "Scalarization": "core.scalarization",
+    "Solution": "core.solution",
+    "ideal_point": "analysis.queries",
+    "is_efficient": "analysis.queries",
+    "payoff_table": "analysis.queries",
+    "register_method": "methods.registry",
+}
+
+__all__ = [
+    "Context",
+    "Driver",
+    "InfeasibleError",
+    "JournalError",
+    "ModelError",
+    "MooError",
+    "PayoffTable",
+    "PreferenceError",
+    "Scalarization",
+    "Solution",
+    "SolverError",
+    "UnboundedError",
+    "get_formulation",
+    "ideal_point",
+    "is_efficient",
+    "payoff_table",
+    "register_method",
+]
+
+
+def __getattr__(name: str) -> object:
+    if name == "__version__":
+        return _import_module("importlib.metadata").version(__name__)
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(_import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

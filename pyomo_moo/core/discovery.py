@@ -16,6 +16,8 @@ def check_model(model: Any) -> None:
         raise ModelError(f"Expected a Pyomo ConcreteModel, but got {type(model).__name__}.")
     if not model.is_constructed():
         raise ModelError("This is an AbstractModel, which has no data yet. Pass `model.create_instance(data)` instead.")
+    if model.parent_block() is not None:
+        raise ModelError(f"{model.name!r} is a Block inside a model. Pass the model, with `objectives=` to choose.")
     for domain in model.component_objects(ContinuousSet, active=True):
         if not domain.get_discretization_info():
             raise ModelError(

@@ -32,11 +32,15 @@ class JournalError(MooError):
     """A journal cannot be read or written, or belongs to another model."""
 
 
+class LimitError(SolverError):
+    """A time or iteration limit ended a solve before it had an answer."""
+
+
 class CancelledError(SolverError):
     """Another thread asked the solve to stop."""
 
 
-def listing(names: Iterable[object], limit: int = 24) -> str:
+def listing(names: Iterable[object], limit: int = 30) -> str:
     """Quote names for a message, cutting a long list short."""
     quoted = [repr(name) for name in names]
     rest = f" and {len(quoted) - limit} more" if len(quoted) > limit else ""

@@ -22,6 +22,11 @@ class Ranges:
     resolution: Vector
     nadir_status: NadirStatus = "estimated"
 
+    def __post_init__(self) -> None:
+        # Users' own methods are handed these arrays.
+        for array in (self.ideal, self.nadir, self.flat, self.utopian, self.span):
+            array.flags.writeable = False
+
     @cached_property
     def flat(self) -> np.ndarray:
         """The objectives that are the same all over the front, as far as is known."""

@@ -56,8 +56,13 @@ class Scalarization:
         if not (self.max_weights.any() or self.weights.any() or self.goal_weights.any()):
             raise PreferenceError("Nothing is minimised: give a positive `max_weights`, `weights` or `goal_weights`.")
 
-    def __len__(self) -> int:
-        return len(self.weights)
+    def for_objectives(self, count: int) -> "Scalarization":
+        """This problem with an entry per objective in every array."""
+        if len(self.weights) == count:
+            return self
+        if len(self.weights) > 1:
+            raise PreferenceError(f"A Scalarization has {len(self.weights)} entries for {count} objectives.")
+        return Scalarization(**{name: np.repeat(getattr(self, name), count) for name in self.__dataclass_fields__})
 
     @property
     def bounded(self) -> np.ndarray:

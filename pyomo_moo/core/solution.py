@@ -85,3 +85,8 @@ class Solution(Tabular):
 def point_of(solution: Solution) -> Point:
     """The library's own view of a solution."""
     return solution._point
+
+
+def layout_of(solution: Solution) -> tuple[Objectives, VariableTable]:
+    """What the positions in that point stand for."""
+    return solution._objectives, solution._variable_table

@@ -33,6 +33,11 @@ class VariableTable:
     def position(self) -> dict[str, int]:
         return {name: index for index, name in enumerate(self.names)}
 
+    @cached_property
+    def alphabetical(self) -> np.ndarray:
+        """The positions in the order of their names, which unlike that of declaration is the same in every run."""
+        return np.array(sorted(range(len(self)), key=self.names.__getitem__), dtype=int)
+
     def named(self, values: Vector) -> dict[str, float | None]:
         """None stands for a variable that has no value because nothing in the model uses it."""
         return {name: None if math.isnan(x) else x for name, x in zip(self.names, values.tolist(), strict=False)}

@@ -96,7 +96,9 @@ class HighsSolver:
                 self._model.used[list(terms.linear)] = True
 
     def _limit_time(self, time_limit: float | None) -> None:
-        seconds = min(math.inf if time_limit is None else time_limit, float(self._user_options.get("time_limit", "inf")))
+        seconds = min(
+            math.inf if time_limit is None else time_limit, float(self._user_options.get("time_limit", "inf"))
+        )
         # For an LP, HiGHS compares the limit with a clock that runs on from one solve to the next.
         spent = 0.0 if self._model.has_integers else self._highs.getRunTime()
         self._highs.setOptionValue("time_limit", spent + max(seconds, 0.0))
@@ -147,7 +149,9 @@ class HighsSolver:
     def _outcome(self, model_status: Any) -> Outcome:
         highs, model = self._highs, self._model
         status, message = _STATUSES.get(model_status, Status.FAILED), highs.modelStatusToString(model_status)
-        feasible = highs.getInfoValue("primal_solution_status")[1] == int(highspy.SolutionStatus.kSolutionStatusFeasible)
+        feasible = highs.getInfoValue("primal_solution_status")[1] == int(
+            highspy.SolutionStatus.kSolutionStatusFeasible
+        )
         if status is not Status.OPTIMAL and not (status is Status.LIMIT and feasible):
             return Outcome(status, message)
         if status is Status.OPTIMAL and self._gap_is_open():

@@ -83,7 +83,9 @@ class Measurement:
     """A point as the model sees it, whatever a solver said of it."""
 
     outputs: Vector  # NaN where an output is undefined
-    violation: float  # the worst over static rows, bounds and integrality, as in FEASIBILITY_TOLERANCE; inf if undefined
+    violation: (
+        float  # the worst over static rows, bounds and integrality, as in FEASIBILITY_TOLERANCE; inf if undefined
+    )
     violated: Any = None  # the row or variable where that is
 
     @property

@@ -1,0 +1,59 @@
+"""Makes a point efficient, and says exactly how much of that is proved."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pyomo_moo.analysis.problem import Problem
+from pyomo_moo.analysis.stages import improve
+from pyomo_moo.core.arrays import Vector
+from pyomo_moo.core.errors import SolverError
+from pyomo_moo.core.scalarization import Scalarization
+from pyomo_moo.core.solution import Efficiency, Point
+
+# A smaller share of the largest weight may be lost in the solver's tolerances, and so proves nothing.
+_TRUSTED_SHARE = 1e-4
+
+
+def settle(
+    problem: Problem, point: Point, span: Vector, solved: Scalarization | None = None, *, repair: bool = True
+) -> Point:
+    """Label the optimum of `solved`, after a second solve if the first does not already prove it efficient."""
+    if point.optimal and solved is not None and _all_objectives_count(problem, point, solved, span):
+        # Bounds can force a point whose trade-offs are unbounded, whatever the weights.
+        return labelled(problem, point, "efficient" if solved.bounded.any() else "proper")
+    if repair and point.optimal:
+        return labelled(problem, repaired(problem, point, span), "efficient")
+    weak = problem.convex and solved is not None and not solved.goal_weights.any()
+    return labelled(problem, point, "weak" if weak else "unknown")
+
+
+def repaired(problem: Problem, point: Point, span: Vector, *, multistart: bool = False) -> Point:
+    """An efficient point that is at least as good in every objective."""
+    return improve(problem, point, 1 / span, point.objectives, multistart=multistart)
+
+
+def labelled(problem: Problem, point: Point, claim: Efficiency) -> Point:
+    """The point with `claim`, or with less if the solve was cut short or the optimum may be a local one."""
+    for index in np.flatnonzero(np.isinf(point.objectives)):
+        raise SolverError(
+            f"The objective {problem.objectives.names[index]!r} is undefined at the point that the solver found. "
+            "Bound its variables so that it can be evaluated at every feasible point."
+        )
+    if not point.optimal:
+        claim = "unknown"
+    elif not problem.convex and claim != "unknown":
+        claim = "local"
+    return replace(point, efficiency=claim)
+
+
+def _all_objectives_count(problem: Problem, point: Point, solved: Scalarization, span: Vector) -> bool:
+    """A point that minimises a sum with positive weights is efficient, and multipliers are such weights."""
+    weights = point.multipliers
+    if weights is None:
+        if solved.max_weights.any() or solved.goal_weights.any():
+            return False
+        weights = solved.weights
+    return all(
+        shares.min() > _TRUSTED_SHARE * shares.max() for shares in (weights * span, weights * problem.scaling.unit)
+    )

@@ -1,0 +1,63 @@
+"""One-line questions about a model. The keywords of each are the driver's: `solver`, `starts` and so on."""
+
+from typing import Any
+
+import numpy as np
+
+from pyomo_moo.analysis.efficiency import repaired
+from pyomo_moo.analysis.payoff import PayoffTable, compute_payoff
+from pyomo_moo.analysis.problem import Problem
+from pyomo_moo.analysis.settings import Settings
+from pyomo_moo.core.errors import LimitError, ModelError, SolverError, listing
+from pyomo_moo.core.private_copy import PrivateCopy
+from pyomo_moo.core.scalarization import Scalarization, only
+from pyomo_moo.core.solution import Point
+
+
+def _problem(model: Any, objectives: Any, options: dict[str, Any]) -> Problem:
+    settings = Settings.from_keywords(options)
+    return Problem(PrivateCopy(model, objectives), settings)
+
+
+def payoff_table(model: Any, objectives: Any = None, **options: Any) -> PayoffTable:
+    """Each objective's optimum, with the values that the others take there."""
+    problem = _problem(model, objectives, options)
+    return PayoffTable(problem, *compute_payoff(problem))
+
+
+def ideal_point(model: Any, objectives: Any = None, **options: Any) -> dict[str, float]:
+    """The best value of each objective, taken alone."""
+    problem = _problem(model, objectives, options)
+    count = len(problem.objectives)
+    if not problem.model_class.linear:  # the ranges tell a nonlinear solver how exact to be
+        return problem.objectives.named(compute_payoff(problem)[1].ideal)
+    points = [problem.solve(Scalarization(weights=only(index, count))) for index in range(count)]
+    if not all(point.optimal for point in points):
+        raise LimitError("A limit ended a solve before the ideal point was proved. Raise the limit.")
+    return problem.objectives.named(np.min([point.objectives for point in points], axis=0))
+
+
+def is_efficient(model: Any, objectives: Any = None, *, tolerance: float = 1e-5, **options: Any) -> bool:
+    """Whether the variables' present values are feasible, and no solution is better in one objective at no loss.
+
+    A gain of less than `tolerance` times an objective's range does not count. On a non-convex model True means only
+    that no better solution was found nearby, or from any of the `starts`.
+    """
+    problem = _problem(model, objectives, options)
+    values = problem.runner.initial
+    measured = problem.runner.solver.measure(values)
+    if not (measured.feasible and np.isfinite(measured.outputs).all()):
+        if unset := problem.copy.used_without_value():
+            raise ModelError(
+                f"The variable {listing(unset, 5)} has no value. Solve the model or load a solution first."
+            )
+        return False
+    ranges = compute_payoff(problem)[1]
+    best = repaired(problem, Point(measured.outputs, values), ranges.span, multistart=True)
+    least_gain = tolerance * ranges.span
+    least_gain = np.where(problem.scaling.step > 0, np.minimum(least_gain, problem.scaling.step / 2), least_gain)
+    if (measured.outputs - best.objectives > least_gain).any():
+        return False
+    if not best.optimal:
+        raise SolverError("The efficiency test was cut short or failed, so it proves nothing either way.")
+    return True

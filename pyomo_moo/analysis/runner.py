@@ -1,0 +1,147 @@
+"""Every solve passes through here, where it is counted, timed and checked."""
+
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pyomo_moo.analysis.settings import Settings
+from pyomo_moo.core.arrays import Vector
+from pyomo_moo.core.errors import CancelledError, InfeasibleError, LimitError, MooError, SolverError, UnboundedError
+from pyomo_moo.core.model_class import ModelClass
+from pyomo_moo.core.private_copy import values_of
+from pyomo_moo.solvers.linear_form import bounds_of
+from pyomo_moo.solvers.protocol import Outcome, Program, Status
+from pyomo_moo.solvers.selection import compile_program
+
+
+@dataclass
+class Budget:
+    """What all the solves on one model share."""
+
+    solves: int = 0
+    deadline: float | None = None  # on the clock of time.monotonic
+    stop: threading.Event = field(default_factory=threading.Event)
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """A point that has been found feasible independently of the solver. An undefined output is infinite."""
+
+    values: Vector
+    outputs: Vector
+    outcome: Outcome
+
+    @property
+    def optimal(self) -> bool:
+        return self.outcome.status is Status.OPTIMAL
+
+
+class Runner:
+    """One compiled Program. A solve gives a checked Answer or raises the error that says why not."""
+
+    def __init__(self, program: Program, model_class: ModelClass, settings: Settings, budget: Budget) -> None:
+        self.solver = compile_program(program, settings.choice, model_class)
+        self._program, self._settings, self._budget = program, settings, budget
+        self._local = not (model_class.convex or settings.convex)
+        self.initial = values_of(program.variables)
+        self._box: Vector | None = None
+
+    def run(self, start: Vector | None = None) -> Answer:
+        time_limit = self._time_left()
+        self._budget.solves += 1
+        outcome = self.solver.solve(start, time_limit, self._budget.stop)
+        if outcome.status is Status.LIMIT:
+            self._raise_if_cancelled()
+        if outcome.values is None or outcome.status not in (Status.OPTIMAL, Status.LIMIT):
+            raise self._error(outcome)
+        values, measured = outcome.values, self.solver.measure(outcome.values)
+        if np.isnan(measured.outputs).any() and np.isnan(values).any():
+            values = self.filled(values)  # a variable of an objective that played no part in this solve
+            measured = self.solver.measure(values)
+        if not measured.feasible:
+            if outcome.status is Status.LIMIT:
+                raise self._error(outcome)
+            raise SolverError(
+                f"The solver {self.solver.name!r} reported an optimum that violates {str(measured.violated)!r} "
+                f"(by {measured.violation:.2g} of its size). Tighten its tolerances or rescale the model."
+            )
+        return Answer(values, np.where(np.isfinite(measured.outputs), measured.outputs, np.inf), outcome)
+
+    def best_of_starts(self, solve: Callable[[Vector | None], Answer], start: Vector | None) -> Answer:
+        """Solve from `start`, and on a non-convex model from the further seeded starts as well. Keep the best."""
+        if not self._local or self._settings.starts == 1:
+            return solve(start)
+        answers, errors = [], []
+        for point in [start, *self._scattered_starts()]:
+            try:
+                answers.append(solve(point))
+            except CancelledError:
+                raise
+            except (InfeasibleError, SolverError) as error:
+                errors.append(error)
+        if not answers:
+            raise errors[0]
+        return _best(answers)
+
+    def filled(self, values: Vector) -> Vector:
+        """With each missing value set as near to zero as its bounds allow."""
+        return np.where(np.isnan(values), np.clip(0, *self.box), values)
+
+    @property
+    def box(self) -> Vector:
+        """The variables' lower and upper bounds."""
+        if self._box is None:
+            self._box = np.array([bounds_of(x) for x in self._program.variables], dtype=float).reshape(-1, 2).T
+        return self._box
+
+    def _scattered_starts(self) -> Iterator[Vector]:
+        """A Latin hypercube, the same for every solve. An open side ends ten times the first guess's size away."""
+        lower, upper = self.box
+        centre = np.clip(self.filled(self.initial), lower, upper)
+        reach = 10 * np.maximum(1, np.abs(centre))
+        low, high = np.where(np.isinf(lower), centre - reach, lower), np.where(np.isinf(upper), centre + reach, upper)
+        count, random = self._settings.starts - 1, np.random.default_rng(self._settings.seed)
+        for strata in random.permuted(np.tile(np.arange(count), (len(centre), 1)), axis=1).T:
+            yield low + (high - low) * (strata + random.random(len(centre))) / count
+
+    def _raise_if_cancelled(self) -> None:
+        if self._budget.stop.is_set():
+            raise CancelledError("The solve was cancelled.")
+
+    def _time_left(self) -> float | None:
+        self._raise_if_cancelled()
+        limit = self._settings.time_limit
+        if self._budget.deadline is None:
+            return limit
+        left = self._budget.deadline - time.monotonic()
+        if left <= 0:
+            raise LimitError("The time limit was reached.")
+        return left if limit is None else min(limit, left)
+
+    def _error(self, outcome: Outcome) -> MooError:
+        said = f"the solver {self.solver.name!r} says: {outcome.message or outcome.status.value}"
+        if outcome.status is Status.INFEASIBLE:
+            if self._local:
+                return InfeasibleError(
+                    f"No feasible point was found ({said}). On a non-convex model that is no proof: give the variables "
+                    "better initial values, or try several `starts`."
+                )
+            return InfeasibleError(f"The model is infeasible: no point meets all its constraints and bounds ({said}).")
+        if outcome.status is Status.UNBOUNDED:
+            return UnboundedError(f"The problem is unbounded ({said}).")
+        if outcome.status is Status.LIMIT:
+            return LimitError(f"A limit was reached before a feasible point was found ({said}). Raise the limit.")
+        return SolverError(f"The solve failed ({said}). With `tee=True` the solver shows its log.")
+
+
+def _best(answers: Iterable[Answer]) -> Answer:
+    """The earliest of the best, so that noise does not choose between starts that found the same optimum."""
+    best, *others = answers
+    for answer in others:
+        margin = 1e-7 * max(1.0, abs(best.outcome.objective))
+        if answer.outcome.objective < best.outcome.objective - (margin if best.optimal >= answer.optimal else -margin):
+            best = answer
+    return best

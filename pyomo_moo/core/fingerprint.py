@@ -1,0 +1,88 @@
+"""Recognises a model again, so that a journal is never applied to another one."""
+
+import hashlib
+import json
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from pyomo.core.expr.visitor import evaluate_expression
+
+from pyomo_moo.core.objectives import Objectives
+
+_SAME = 1e-10  # the rounding that differs between machines and between versions of Pyomo is far smaller
+
+
+def fingerprint(variables: Sequence[Any], rows: Sequence[Any], objectives: Sequence[Any]) -> dict[str, Any]:
+    """A hash of the names, and the model's data boiled down to a few numbers by evaluating it at a fixed point.
+
+    It does not depend on the variables' present values, on how Pyomo stores a row, or on the order of declaration,
+    which a model built from Python sets changes from run to run. Journals hold its result, so it must stay as it is.
+    """
+    by_name = sorted(((variable.name, variable) for variable in variables), key=lambda pair: pair[0])
+    names = [[name, variable.is_continuous(), bool(variable.fixed)] for name, variable in by_name]
+    digest = hashlib.sha256(json.dumps([names, len(rows)]).encode()).hexdigest()
+    free = [(variable, variable.value) for _, variable in by_name if not variable.fixed]
+    try:
+        for (variable, _), share in zip(free, _shares(), strict=False):
+            variable.set_value(_inside(*variable.bounds, share), skip_validation=True)
+        bounds = [side for _, x in by_name for side in ((x.value,) if x.fixed else x.bounds)]
+        slacks = sorted(slack for row in rows for slack in _slacks(row))
+        return {"names": digest, "data": [_blend(bounds), _blend(slacks), *(_evaluate(f) or 0.0 for f in objectives)]}
+    finally:
+        for variable, value in free:
+            variable.set_value(value, skip_validation=True)
+
+
+def difference(stored: Any, present: dict[str, Any], objectives: Objectives) -> str | None:
+    """What differs between two fingerprints, in words, or None if nothing does."""
+    if not isinstance(stored, dict) or stored.get("names") != present["names"]:
+        return "its variables or constraints differ"
+    parts = ["bounds or fixed values differ", "constraints' data differ"]
+    parts += [f"objective {name!r} differs" for name in objectives.names]
+    data = stored.get("data")
+    if not isinstance(data, list) or len(data) != len(parts):
+        return "its fingerprint is damaged"
+    for part, old, new in zip(parts, data, present["data"], strict=True):
+        if not isinstance(old, float) or not math.isclose(old, new, rel_tol=_SAME):
+            return f"its {part}"
+    return None
+
+
+def _shares() -> Iterator[float]:
+    """Irregular numbers between 0.25 and 0.75, the same on every machine."""
+    state = 1
+    while True:
+        state = state * 48271 % 2147483647
+        yield 0.25 + 0.5 * state / 2147483647
+
+
+def _inside(lower: float | None, upper: float | None, share: float) -> float:
+    """A value of modest size within the bounds, where the model's functions are likely to be defined."""
+    low, high = -math.inf if lower is None else lower, math.inf if upper is None else upper
+    width = min(high - low, 1.0)
+    return min(max(low, 0.0), high - width) + share * width
+
+
+def _evaluate(expression: Any) -> float | None:
+    try:
+        value = None if expression is None else float(evaluate_expression(expression))
+    except (ArithmeticError, ValueError, TypeError, OSError):
+        return None
+    return value if value is not None and math.isfinite(value) else None
+
+
+def _slacks(row: Any) -> list[float]:
+    lower, body, upper = map(_evaluate, row.to_bounded_expression())
+    if body is None:
+        return []
+    return [*([] if lower is None else [body - lower]), *([] if upper is None else [upper - body])]
+
+
+def _blend(numbers: Sequence[float | None]) -> float:
+    """A sum in which a change to any one number shows, whatever the sizes of the others."""
+    terms = (
+        share * math.asinh(number) for number, share in zip(numbers, _shares(), strict=False) if number is not None
+    )
+    # The remainder keeps a long model's sum from drowning a small change; the offset keeps zero away from the wrap.
+    return 100.0 + (math.fsum(terms) + 50.0) % 100.0

@@ -1,0 +1,1 @@
+"""Plain Pyomo models. Each module has a `create_model()`, and the command line knows it as `example:NAME`."""

@@ -1,0 +1,249 @@
+"""The general interactive algorithm: show a solution, take a preference of any kind, show the next."""
+
+import math
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from pyomo_moo.analysis.payoff import PayoffTable, compute_payoff, given_ranges, read_levels
+from pyomo_moo.analysis.plans import carry_out
+from pyomo_moo.analysis.problem import Problem
+from pyomo_moo.analysis.settings import Settings
+from pyomo_moo.analysis.tradeoffs import required_rates, tradeoff_rates
+from pyomo_moo.core.arrays import Vector
+from pyomo_moo.core.errors import InfeasibleError, PreferenceError
+from pyomo_moo.core.journal import Journal, as_path, read_journal, refuse_existing
+from pyomo_moo.core.private_copy import PrivateCopy
+from pyomo_moo.core.ranges import NadirStatus, Ranges
+from pyomo_moo.core.solution import Point, Solution, point_of
+from pyomo_moo.core.text import Table, Tabular
+from pyomo_moo.interactive.history import STORED_OPTIONS, History, Step
+from pyomo_moo.methods.context import Context
+from pyomo_moo.methods.preferences import Number
+from pyomo_moo.methods.reference_point import neutral_compromise
+from pyomo_moo.methods.registry import find_method
+
+
+class Driver(Tabular):
+    """Leads a decision maker to the solution they prefer. It works on a copy, so `model` is never changed.
+
+    Args:
+        objectives: Objectives or their names. By default the active ones, or all if fewer than two are active.
+        solver: The name of a solver, or a Pyomo solver object. By default the one that fits the model.
+        ideal, nadir: Used in place of those from the payoff table.
+        convex: Your word that a nonlinear model is convex, so that a local optimum is a global one.
+        starts, seed: On a non-convex model, how many starting points each problem is solved from.
+        time_limit: Seconds for each solve.
+        journal: A new file, to which every step is written as it happens.
+        ensure_efficient: Solve a second problem where the first does not prove its answer efficient.
+        tee: Show the solver's log.
+    """
+
+    def __init__(
+        self,
+        model: Any,
+        objectives: Any = None,
+        *,
+        solver: Any = None,
+        solver_options: Mapping[str, Any] | None = None,
+        ideal: Any = None,
+        nadir: Any = None,
+        convex: bool = False,
+        starts: int = 1,
+        seed: int = 0,
+        time_limit: float | None = None,
+        journal: Any = None,
+        ensure_efficient: bool = True,
+        tee: bool = False,
+    ) -> None:
+        if journal is not None:
+            refuse_existing(as_path(journal))
+        settings = Settings(solver, solver_options, tee, convex, starts, seed, time_limit)
+        self._compile(PrivateCopy(model, objectives), settings, ensure_efficient)
+        ranges = self._first_ranges(ideal, nadir)
+        points = self._solve([neutral_compromise(self._context(ranges))], ranges, None, ensure_efficient)
+        self._record("start", {}, points, ranges)
+        if journal is not None:
+            self._history.journal = self._history.save(journal)
+
+    @classmethod
+    def load(cls, path: Any, model: Any, *, journal: Any = None, **options: Any) -> "Driver":
+        """The driver that a journal describes, with its history, and without solving anything again.
+
+        The file is only read, unless it is also given as `journal`: then new steps are added to it. `options` are those
+        of `Driver` that concern solving; `convex`, `starts` and `seed` default to what the journal has.
+        """
+        contents = read_journal(path)
+        with contents.at_line(1):
+            stored = Settings(**{name: contents.header["options"][name] for name in STORED_OPTIONS})
+        ensure_efficient = options.pop("ensure_efficient", True)
+        objectives = options.pop("objectives", None)
+        settings = Settings.from_keywords({name: getattr(stored, name) for name in STORED_OPTIONS} | options)
+        driver = cls.__new__(cls)
+        driver._compile(contents.copy_of(model, objectives), settings, ensure_efficient)
+        driver._history.restore(contents)
+        driver._problem.adapt_to(driver._ranges)
+        if journal is not None:
+            same = as_path(journal) == contents.path
+            driver._history.journal = Journal.resume(contents) if same else driver._history.save(journal)
+        return driver
+
+    @property
+    def names(self) -> list[str]:
+        """The objectives' names, in order."""
+        return list(self._problem.objectives.names)
+
+    @property
+    def senses(self) -> dict[str, str]:
+        """For each objective, "min" or "max"."""
+        return dict(zip(self.names, self._problem.objectives.senses, strict=True))
+
+    @property
+    def ideal(self) -> dict[str, float]:
+        """The best value of each objective, taken alone."""
+        return self._problem.objectives.named(self._ranges.ideal)
+
+    @property
+    def nadir(self) -> dict[str, float]:
+        """The worst value of each objective among the efficient solutions; see `nadir_status`."""
+        return self._problem.objectives.named(self._ranges.nadir)
+
+    @property
+    def nadir_status(self) -> NadirStatus:
+        """One of "exact", "given" and "estimated". An estimate is revised whenever a solution exceeds it."""
+        return self._ranges.nadir_status
+
+    @property
+    def payoff(self) -> PayoffTable:
+        if self._payoff is None:
+            self._problem.budget.stop.clear()
+            self._payoff = PayoffTable(self._problem, *compute_payoff(self._problem))
+        return self._payoff
+
+    @property
+    def current(self) -> Solution:
+        return self._history.latest.solution
+
+    @property
+    def candidates(self) -> list[Solution]:
+        """The solutions that the latest method gave."""
+        return list(self._history.latest.candidates)
+
+    @property
+    def history(self) -> list[Step]:
+        """The start, and each step and selection since that has not been undone."""
+        return list(self._history.steps)
+
+    def step(self, method: str = "asf", *, ensure_efficient: bool | None = None, **preferences: Any) -> Solution:
+        """Apply a method to these preferences. Its first candidate becomes current. A step that fails changes nothing."""
+        self._problem.budget.stop.clear()
+        chosen, ranges = find_method(method), self._ranges
+        plain = chosen.read(preferences, self._problem.objectives)
+        repair = self._ensure_efficient if ensure_efficient is None else ensure_efficient
+        points = self._solve(chosen.plans(self._context(ranges), plain), ranges, point_of(self.current).values, repair)
+        return self._record(chosen.name, plain, points, ranges)
+
+    def select(self, solution: Solution | int) -> Solution:
+        """Make current a candidate (or the one with this index), an earlier solution, or one of this model's front."""
+        candidates = self._history.latest.candidates
+        if isinstance(solution, int) and -len(candidates) <= solution < len(candidates):
+            solution = candidates[solution]
+        if not isinstance(solution, Solution):
+            raise PreferenceError(
+                f"`select` takes a Solution, or the index of one of the {len(candidates)} candidates, not {solution!r}."
+            )
+        point = self._problem.adopt(solution)
+        if point is not point_of(solution):
+            solution = self._problem.solution(point)
+        self._history.push(Step("select", {}, solution, candidates, _revised(self._ranges, [point])))
+        return solution
+
+    def undo(self, steps: int = 1) -> Solution:
+        """Take back the latest steps or selections, and return the solution that is then current."""
+        self._history.undo(Number("", minimum=1, whole=True).read(steps, "steps"))
+        return self.current
+
+    def tradeoffs(self, objective: Any) -> dict[str, float | None]:
+        """For each other objective, how much `objective` gains per unit of it given up at the current solution.
+
+        A rate is None where it is undefined: with integers, without duals, or where the front stands upright.
+        """
+        self._problem.budget.stop.clear()
+        index = self._problem.objectives.index(objective)
+        rates = tradeoff_rates(self._problem, point_of(self.current).objectives, index, self._ranges.span).tolist()
+        return {name: None if math.isnan(rates[i]) else rates[i] for i, name in enumerate(self.names) if i != index}
+
+    def save(self, path: Any, *, overwrite: bool = False) -> None:
+        """Write the history as a journal. A file that this driver did not write or read needs `overwrite=True`."""
+        self._history.save(path, overwrite)
+
+    def cancel(self) -> None:
+        """From another thread: end the step that is being solved. It raises a SolverError and changes nothing."""
+        self._problem.budget.stop.set()
+
+    def __repr__(self) -> str:
+        return f"<Driver at {self.current!r} after {len(self._history.steps) - 1} steps>"
+
+    def _table(self) -> Table:
+        columns = (self.senses, self.ideal, self.current.objectives, self.nadir)
+        return Table(
+            f"Driver, with the nadir {self.nadir_status}",
+            ["objective", "sense", "ideal", "current", "nadir"],
+            [[name, *(column[name] for column in columns)] for name in self.names],
+        )
+
+    @property
+    def _ranges(self) -> Ranges:
+        return self._history.latest._ranges
+
+    def _compile(self, copy: PrivateCopy, settings: Settings, ensure_efficient: bool) -> None:
+        self._problem = Problem(copy, settings)
+        self._history = History(self._problem)
+        self._ensure_efficient = ensure_efficient
+        self._payoff: PayoffTable | None = None
+
+    def _first_ranges(self, ideal: Any, nadir: Any) -> Ranges:
+        problem, found = self._problem, None
+        ideal, nadir = read_levels(ideal, "ideal", problem.objectives), read_levels(nadir, "nadir", problem.objectives)
+        if ideal is None or nadir is None:
+            points, found = compute_payoff(problem)
+            self._payoff = PayoffTable(problem, points, found)
+        ranges = given_ranges(problem.objectives, ideal, nadir, found)
+        if found is None:
+            problem.adapt_to(ranges)
+        return ranges
+
+    def _context(self, ranges: Ranges) -> Context:
+        def current() -> Vector:
+            return point_of(self.current).objectives.copy()
+
+        def rates(objective: int) -> Vector:
+            return required_rates(self._problem, current(), objective, ranges.span)
+
+        return Context(self._problem.objectives, lambda: ranges, current, rates)
+
+    def _solve(self, plans: Sequence[Any], ranges: Ranges, start: Vector | None, repair: bool) -> list[Point]:
+        """A candidate whose bounds cannot be met is left out, as long as another remains."""
+        points, refused = [], {}
+        for number, plan in enumerate(plans, 1):
+            try:
+                points.append(carry_out(plan, self._problem, ranges, start, repair))
+            except InfeasibleError as error:
+                refused[number] = error
+        if not points:
+            raise refused[1]
+        for number, reason in refused.items():
+            warnings.warn(f"Candidate {number} of {len(plans)} was left out. {reason}", stacklevel=3)
+        return points
+
+    def _record(self, method: str, preferences: Mapping[str, Any], points: list[Point], ranges: Ranges) -> Solution:
+        candidates = tuple(map(self._problem.solution, points))
+        self._history.push(Step(method, preferences, candidates[0], candidates, _revised(ranges, points)))
+        return candidates[0]
+
+
+def _revised(ranges: Ranges, points: Sequence[Point]) -> Ranges:
+    for point in points:
+        if point.efficiency not in ("weak", "unknown"):
+            ranges = ranges.including(point.objectives)
+    return ranges

@@ -1,0 +1,137 @@
+"""The methods by name. The transformation, the driver, the command line and the explorer all look here."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pyomo_moo.core.errors import PreferenceError, listing, unknown_name
+from pyomo_moo.core.objectives import Objectives
+from pyomo_moo.core.scalarization import Scalarization
+from pyomo_moo.methods.context import Context
+from pyomo_moo.methods.preferences import Flag, Number, Preference
+from pyomo_moo.methods.vocabulary import VOCABULARY
+
+# The first set that a method's preferences include gives its kind.
+_KINDS = (
+    ({"classes"}, "classification"),
+    ({"rates"}, "substitution rates"),
+    ({"worths"}, "substitution rates"),
+    ({"weights", "bounds"}, "weights with bounds"),
+    ({"reference_point"}, "reference point"),
+    ({"goals"}, "reference point"),
+    ({"bounds"}, "bounds"),
+    ({"weights"}, "weights"),
+)
+# The transformation and the driver take these beside a method's preferences.
+_RESERVED = {"method", "objectives", "reverse", "ideal", "nadir", "current", "solver", "solver_options"}
+_RESERVED |= {"ensure_efficient", "convex", "starts", "seed", "tee"}
+
+
+@dataclass(frozen=True)
+class Method:
+    """A method and what it declares. A preference that has no entry in `defaults` is required."""
+
+    name: str
+    kind: str
+    summary: str
+    preferences: Mapping[str, Preference]
+    defaults: Mapping[str, Any]
+    function: Callable[..., Any]
+
+    def read(self, given: Mapping[str, Any], objectives: Objectives) -> dict[str, Any]:
+        """Check the user's preferences and return them as plain data. None counts as not given."""
+        for name in given:
+            if name not in self.preferences:
+                raise PreferenceError(f"For {self.name!r}: {unknown_name('preference', name, self.preferences)}")
+        for name, preference in self.preferences.items():
+            if given.get(name) is None and name not in self.defaults:
+                raise PreferenceError(f"The method {self.name!r} needs `{name}`, which is missing. {preference.help}")
+        return {
+            name: preference.read(given[name], name, objectives)
+            for name, preference in self.preferences.items()
+            if given.get(name) is not None
+        }
+
+    def plans(self, context: Context, plain: Mapping[str, Any]) -> list[Any]:
+        """What to solve for these checked preferences: one plan per candidate."""
+        arguments = {name: self.preferences[name].convert(value, context.objectives) for name, value in plain.items()}
+        result = self.function(context, **arguments)
+        plans = list(result) if isinstance(result, list | tuple) or inspect.isgenerator(result) else [result]
+        if not plans:
+            raise PreferenceError(f"The method {self.name!r} returned no problem to solve.")
+        count = len(context.objectives)
+        return [plan.for_objectives(count) if isinstance(plan, Scalarization) else plan for plan in plans]
+
+
+_METHODS: dict[str, Method] = {}
+
+
+def register_method(
+    function: Callable[..., Any] | str | None = None,
+    /,
+    *,
+    name: str | None = None,
+    kind: str | None = None,
+    like: Mapping[str, str] | None = None,
+) -> Any:
+    """Add a method, which then works in the transformation, the driver, the command line and the explorer.
+
+    The function takes a `Context` and then its preferences, and returns a `Scalarization` or a list of them. Arguments
+    named `reference_point`, `weights`, `bounds` and so on are checked and arrive as arrays with every objective
+    minimised. Any other argument is a number or a flag, as its default or annotation says, or is declared with
+    `like={"targets": "reference_point"}`. The docstring's first paragraph is the method's help.
+
+        @moo.register_method
+        def worst_share(at, weights):
+            return moo.Scalarization(max_weights=weights / at.span, reference=at.ideal)
+    """
+    if not callable(function):
+        return lambda decorated: register_method(decorated, name=function or name, kind=kind, like=like)
+    name = name or function.__name__
+    owner = _METHODS[name].function.__module__ if name in _METHODS else ""
+    if owner.startswith("pyomo_moo.") and function.__module__ != owner:
+        raise PreferenceError(f"{name!r} is a built-in method. Register yours under another name.")
+    parameters = list(inspect.signature(function).parameters.values())[1:]
+    preferences = {parameter.name: _declared_by(parameter, like or {}) for parameter in parameters}
+    words = {(like or {}).get(word, word) for word in preferences}
+    _METHODS[name] = Method(
+        name,
+        kind or next((label for needed, label in _KINDS if needed <= words), "other"),
+        " ".join((inspect.getdoc(function) or "").split("\n\n")[0].split()),
+        preferences,
+        {parameter.name: parameter.default for parameter in parameters if parameter.default is not parameter.empty},
+        function,
+    )
+    return function
+
+
+def _declared_by(parameter: inspect.Parameter, like: Mapping[str, str]) -> Preference:
+    if parameter.name in _RESERVED:
+        raise PreferenceError(f"A preference cannot be called {parameter.name!r}: that is an option of every method.")
+    word = like.get(parameter.name, parameter.name)
+    if word in VOCABULARY:
+        return VOCABULARY[word]
+    hints = {type(parameter.default).__name__, getattr(parameter.annotation, "__name__", parameter.annotation)}
+    if "bool" in hints:
+        return Flag("On or off.")
+    if hints & {"float", "int"}:
+        return Number("A number.", whole=parameter.annotation in (int, "int"))
+    raise PreferenceError(
+        f"The argument {parameter.name!r} is not a known preference. Annotate it as float, int or bool, or say with "
+        f"`like=` which of these it resembles: {listing(VOCABULARY)}."
+    )
+
+
+def find_method(name: Any) -> Method:
+    if not isinstance(name, str) or name not in _METHODS:
+        raise PreferenceError(unknown_name("method", name, _METHODS))
+    return _METHODS[name]
+
+
+def all_methods() -> list[Method]:
+    """Every registered method, those of one kind together."""
+    order = ["reference point", "classification", "substitution rates", "weights", "bounds", "weights with bounds"]
+    return sorted(
+        _METHODS.values(), key=lambda method: order.index(method.kind) if method.kind in order else len(order)
+    )

@@ -1,0 +1,102 @@
+"""What the transformations share: checked options, all-or-nothing application and reversal."""
+
+from typing import Any, ClassVar
+
+from pyomo.common.config import ConfigDict, ConfigValue
+from pyomo.core.base.transformation import ReverseTransformationToken, Transformation
+
+from pyomo_moo.core.applied import Formulation, applied, remove_latest
+from pyomo_moo.core.discovery import check_model
+from pyomo_moo.core.errors import ModelError, PreferenceError, listing, unknown_name
+from pyomo_moo.core.recursion import with_deep_stack
+
+
+def option(description: str, domain: Any = None, default: Any = None) -> ConfigValue:
+    """Options that speak of objectives have no domain here: they are checked against the model."""
+    return ConfigValue(default=default, domain=domain, description=description)
+
+
+def solver_name(solver: Any) -> str:
+    if not isinstance(solver, str):
+        raise ValueError(
+            "a transformation takes the solver's name, since a solver object cannot be copied with a model"
+        )
+    return solver
+
+
+class ReversibleTransformation(Transformation):
+    """A subclass declares its options in CONFIG and builds its Formulation in `_build`."""
+
+    name: ClassVar[str]
+    replaces_objectives: ClassVar[bool] = True
+
+    CONFIG = ConfigDict()
+    CONFIG.declare("objectives", option("The Objectives or their names. By default the active ones, or else all."))
+    CONFIG.declare("reverse", option("The token that `apply_to` returned. The model becomes what it was before."))
+
+    def _build(self, model: Any, config: ConfigDict, extra: dict[str, Any]) -> Formulation:
+        """Do everything that can fail first, and change the model last. `extra` has the undeclared keywords."""
+        raise NotImplementedError
+
+    def _apply_to(self, model: Any, **keywords: Any) -> ReverseTransformationToken | None:
+        check_model(model)
+        if keywords.get("reverse") is not None:
+            self._reverse(model, keywords.pop("reverse"), keywords)
+            return None
+        for earlier in applied(model):
+            if earlier.transformation == self.name or (earlier.replaced_objectives and self.replaces_objectives):
+                raise ModelError(
+                    f"{earlier.transformation!r} has already been applied to this model. Change it with "
+                    "`get_formulation(model).update(...)`, or undo it first with `apply_to(model, reverse=token)`."
+                )
+        config, extra = self.CONFIG(), {}
+        for key, value in keywords.items():
+            if key not in config:
+                extra[key] = value
+            elif value is not None:
+                try:
+                    config[key] = value
+                except ValueError as error:
+                    reason = str(error).splitlines()[-1].removeprefix("Error: ").strip()
+                    raise PreferenceError(f"`{key}` cannot be {value!r}: {reason}.") from None
+        formulation = self._build(model, config, extra)
+        applied(model).append(formulation)
+        return ReverseTransformationToken(type(self), model, [model], {"formulation": formulation})
+
+    def _create_using(self, model: Any, **keywords: Any) -> Any:
+        check_model(model)
+        if keywords.get("reverse") is not None:
+            raise PreferenceError("`reverse` works in place: use `apply_to(model, reverse=token)`.")
+        # Components in the keywords are looked up by name, so they need not be copied along.
+        copy = with_deep_stack(model.clone)
+        self._apply_to(copy, **keywords)
+        return copy
+
+    def _refuse_unknown(self, extra: dict[str, Any]) -> None:
+        for key in extra:
+            raise PreferenceError(f"For {self.name!r}: {unknown_name('option', key, self.CONFIG)}")
+
+    def _reverse(self, model: Any, token: Any, others: dict[str, Any]) -> None:
+        if others:
+            raise PreferenceError(f"`reverse` takes no other options, but was given with {listing(others)}.")
+        formulation = token.reverse_dict.get("formulation") if isinstance(token, ReverseTransformationToken) else None
+        if getattr(formulation, "transformation", None) != self.name:
+            raise PreferenceError(f"`reverse` takes the token that `apply_to` of {self.name!r} returned.")
+        stack = applied(model)
+        if not any(entry is formulation for entry in stack):
+            raise ModelError(
+                "This token has been used already, or belongs to another model (a clone is another model)."
+            )
+        if stack[-1] is not formulation:
+            raise ModelError(f"{stack[-1].transformation!r} was applied after {self.name!r}: reverse that first.")
+        remove_latest(model)
+
+
+def get_formulation(model: Any, transformation: str | None = None) -> Any:
+    """The handle of the latest transformation of a model, or of the one named. Its `update` changes the options."""
+    check_model(model)
+    for formulation in reversed(applied(model)):
+        if transformation in (None, formulation.transformation):
+            return formulation
+    wanted = "A pyomo_moo transformation" if transformation is None else repr(transformation)
+    raise ModelError(f"{wanted} has not been applied to this model. After `create_using`, pass the model it returned.")

@@ -1,0 +1,115 @@
+"""A model that `moo.scalarize` has transformed, as `get_formulation` hands it out."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from pyomo_moo.analysis.payoff import read_levels
+from pyomo_moo.analysis.settings import Settings
+from pyomo_moo.core.applied import Formulation
+from pyomo_moo.core.arrays import Vector
+from pyomo_moo.core.discovery import describe, find_objectives
+from pyomo_moo.core.errors import PreferenceError
+from pyomo_moo.core.ranges import Ranges
+from pyomo_moo.core.scalarization import Scalarization
+from pyomo_moo.formulations.blocks import attach
+from pyomo_moo.formulations.scalarization import ScalarizationBlock
+from pyomo_moo.formulations.scaling import natural_scaling
+from pyomo_moo.methods.reference_point import neutral_compromise
+from pyomo_moo.methods.registry import find_method
+from pyomo_moo.transforms.knowledge import Knowledge
+
+_ALTERNATIVES = {"classes", "reference_point"}  # a classification method takes one or the other
+
+
+@dataclass(frozen=True)
+class _State:
+    method: str = "asf"
+    preferences: dict[str, Any] = field(default_factory=dict)
+    points: dict[str, Vector | None] = field(default_factory=lambda: dict.fromkeys(("ideal", "nadir", "current")))
+    computed: Ranges | None = None
+    ranges: Ranges | None = None
+
+
+class Scalarized(Formulation):
+    transformation = "moo.scalarize"
+
+    def __init__(self, model: Any, objectives: Any, solving: dict[str, Any], options: dict[str, Any]) -> None:
+        self._originals = find_objectives(model, objectives)
+        self._objectives = describe(self._originals)
+        self.replaced_objectives = self._objectives.names
+        self._settings = Settings(**solving)
+        plan, self._state = self._plan(model, _State(), options)
+
+        minimised = self._objectives.flip_expressions([objective.expr for objective in self._originals])
+        scaling = natural_scaling(minimised, self._objectives.names)
+        if (ranges := self._state.ranges) is not None and any(
+            pyo.polynomial_degree(f) not in (0, 1) for f in minimised
+        ):
+            scaling = replace(scaling, unit=ranges.span, offset=ranges.ideal, step=np.zeros(len(minimised)))
+        self._formulation = ScalarizationBlock(minimised, scaling, lifted=False)
+        self._formulation.state(plan)
+        self.block = self._formulation.block
+
+        self._deactivated = list(model.component_data_objects(pyo.Objective, active=True))
+        for objective in self._deactivated:
+            objective.deactivate()
+        attach(model, self.block, "moo_scalarization")
+
+    @property
+    def method(self) -> str:
+        return self._state.method
+
+    @property
+    def preferences(self) -> dict[str, Any]:
+        return dict(self._state.preferences)
+
+    @property
+    def ideal(self) -> dict[str, float] | None:
+        """None if no method has needed the ranges."""
+        return self._state.ranges and self._objectives.named(self._state.ranges.ideal)
+
+    @property
+    def nadir(self) -> dict[str, float] | None:
+        return self._state.ranges and self._objectives.named(self._state.ranges.nadir)
+
+    def update(self, **options: Any) -> None:
+        """Change preferences, `current`, `ideal`, `nadir` or the `method`. What is not given stays as it is.
+
+        Another method starts from no preferences. An error changes nothing.
+        """
+        plan, state = self._plan(self.block.model(), self._state, options)
+        self._formulation.state(plan)
+        self._state = state
+
+    def _remove(self) -> None:
+        self.block.parent_block().del_component(self.block)
+        for objective in self._deactivated:
+            objective.activate()
+
+    def _plan(self, model: Any, state: _State, options: dict[str, Any]) -> tuple[Scalarization, _State]:
+        given = dict(options)
+        named = given.pop("method", None)
+        method = find_method(state.method if named is None else named)
+        points = {
+            name: read_levels(given.pop(name), name, self._objectives) if name in given else point
+            for name, point in state.points.items()
+        }
+        kept = state.preferences if method.name == state.method else {}
+        if given.keys() & _ALTERNATIVES:
+            kept = {name: value for name, value in kept.items() if name not in _ALTERNATIVES}
+
+        knowledge = Knowledge(model, self._objectives, self._settings, points, state.computed)
+        if named is None and not given and not kept:
+            preferences, plan = {}, neutral_compromise(knowledge.context)
+        else:
+            preferences = method.read({**kept, **given}, self._objectives)
+            plan = method.plans(knowledge.context, preferences)[0]
+        if not isinstance(plan, Scalarization):
+            raise PreferenceError(
+                f"The method {method.name!r} is not one scalarizing problem, so 'moo.scalarize' cannot state it. "
+                f"Use `Driver(model).step({method.name!r}, ...)`."
+            )
+        return plan, _State(method.name, preferences, points, knowledge.computed, knowledge.ranges_used or state.ranges)
