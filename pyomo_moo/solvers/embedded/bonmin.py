@@ -3,15 +3,19 @@
 import math
 from collections.abc import Mapping
 from contextlib import nullcontext
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from pyomo_moo.core.arrays import Vector
+from pyomo_moo.solvers.embedded.callbacks import ObjectiveWatch
+from pyomo_moo.solvers.embedded.evidence import FAR, is_feasible
 from pyomo_moo.solvers.embedded.ipopt import OPTIONS, Ipopt
 from pyomo_moo.solvers.embedded.output import captured_output
 from pyomo_moo.solvers.embedded.problem import Instance, Problem
 from pyomo_moo.solvers.embedded.runs import Budget, Ending, Point, Run
-from pyomo_moo.solvers.protocol import FEASIBILITY_TOLERANCE, Status
+from pyomo_moo.solvers.protocol import Status
 
 _OPTIONS = {
     **OPTIONS,
@@ -21,27 +25,51 @@ _OPTIONS = {
     "cutoff_decr": 1e-9,  # by default a solution must be better by 1e-5 to count
     "print_level": 0,
 }
+_GAPS = ("allowable_gap", "allowable_fraction_gap")
+_STATUS = {"SUCCESS": Status.OPTIMAL, "INFEASIBLE": Status.INFEASIBLE, "LIMIT_EXCEEDED": Status.LIMIT}
 
 
 class Bonmin:
     def __init__(self, problem: Problem, options: Mapping[str, Any], tee: bool) -> None:
-        self._problem, self._options, self._tee = problem, options, tee
+        self._problem, self._options, self._tee = problem, {**_OPTIONS, **options}, tee
         self._ipopt = Ipopt(problem, {}, tee)
+        self._watch = ObjectiveWatch()
 
     def solve(self, instance: Instance, start: Point, budget: Budget) -> Ending:
-        problem = self._problem
-        options = {**_OPTIONS, **self._options}
+        """Ipopt goes first, because Bonmin can branch without end where the relaxation is unbounded."""
+        relaxed = self._ipopt.solve(instance, Point(start.x), budget)
+        if not (self._problem.integer & (instance.lower != instance.upper)).any():
+            return relaxed
+        if relaxed.status is Status.UNBOUNDED:
+            aimless = replace(instance, objective_weights=0 * instance.objective_weights)
+            found = self._search(aimless, start.x, budget)
+            return relaxed if found.status is Status.OPTIMAL else replace(found, point=None)
+        near = relaxed.status is Status.OPTIMAL and relaxed.point is not None and np.abs(relaxed.point.x).max() < FAR
+        ending = self._search(instance, relaxed.point.x if near and relaxed.point else start.x, budget)
+        if ending.status is Status.OPTIMAL and any(self._options[gap] > 0 for gap in _GAPS):
+            return replace(ending, status=Status.LIMIT, message="Bonmin stopped within the gap that its options allow.")
+        return ending
+
+    def _search(self, instance: Instance, x: Vector, budget: Budget) -> Ending:
+        problem, options = self._problem, dict(self._options)
+        if budget.spent():
+            return Ending(Status.LIMIT, budget.reason())
         if budget.seconds_left() < math.inf:
-            options["time_limit"] = min(budget.seconds_left(), options.get("time_limit", math.inf))
-        run = Run(problem, "bonmin", {"bonmin": options, "discrete": problem.integer.tolist()})
-        with nullcontext() if self._tee else captured_output():
-            word, point = run(instance, Point(start.x))
+            options["time_limit"] = max(min(budget.seconds_left(), options.get("time_limit", math.inf)), 1e-3)
+        self._watch.budget = budget
+        with nullcontext() if self._tee else captured_output(), self._watch:
+            settings = {"bonmin": options, "discrete": problem.integer.tolist()}
+            word, point = Run(problem, "bonmin", settings, self._watch)(instance, Point(x))
+        if budget.asked_to_stop():
+            return Ending(Status.LIMIT, budget.reason())
+        status, message = _STATUS.get(word, Status.FAILED), f"Bonmin: {word.replace('_', ' ').lower()}."
         x = np.where(problem.integer, np.round(point.x), point.x)
-        feasible = problem.row_violations(instance, x).max(initial=0) <= FEASIBILITY_TOLERANCE
-        status = {
-            "SUCCESS": Status.OPTIMAL,
-            "INFEASIBLE": Status.INFEASIBLE,
-            "CONTINUOUS_UNBOUNDED": Status.UNBOUNDED,
-            "LIMIT_EXCEEDED": Status.LIMIT,
-        }.get(word, Status.FAILED)
-        return Ending(status, f"Bonmin: {word}", Point(x) if feasible else None)
+        if status in (Status.OPTIMAL, Status.LIMIT) and is_feasible(problem, instance, x):
+            return Ending(status, message, Point(x))
+        if status is Status.OPTIMAL:  # rounding has broken a row, so the other variables must make up for it
+            lower, upper = (np.where(problem.integer, x, bound) for bound in (instance.lower, instance.upper))
+            repaired = self._ipopt.solve(replace(instance, lower=lower, upper=upper), Point(x), budget)
+            if repaired.status is Status.OPTIMAL and repaired.point is not None:
+                return Ending(status, message, Point(repaired.point.x))
+            return Ending(Status.FAILED, "Bonmin's solution is infeasible once its integers are rounded.")
+        return Ending(status, message)

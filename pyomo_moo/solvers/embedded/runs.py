@@ -34,7 +34,7 @@ class Point:
 
 @dataclass(frozen=True)
 class Ending:
-    """`point` is the last one reached. For LIMIT it is feasible, or None."""
+    """`point` is the last one reached, feasible or not."""
 
     status: Status
     message: str
@@ -61,9 +61,12 @@ class Budget:
 class Run:
     """A solver with one set of options, which CasADi fixes when it is made."""
 
-    def __init__(self, problem: Problem, plugin: str, options: Mapping[str, Any]) -> None:
+    def __init__(self, problem: Problem, plugin: str, options: Mapping[str, Any], addend: Any = None) -> None:
+        """`addend` is a function of the objective whose value is added to it."""
         self._problem = problem
         nlp, derivatives = problem.functions
+        if addend is not None:
+            nlp = {**nlp, "f": nlp["f"] + addend(nlp["f"])}
         self._options = options  # keeps a callback alive
         self._solver = Buffered(casadi.nlpsol(plugin, plugin, nlp, {**CASADI_OPTIONS, **derivatives, **options}))
 
@@ -72,18 +75,21 @@ class Run:
         problem = self._problem
         unit, row_scale = problem.unit, problem.row_scale
         to_multiplier = -problem.scale_of_objective(instance)
-        found = self._solver(
-            x0=start.x / unit,
-            p=problem.data(instance),
-            lbx=instance.lower / unit,
-            ubx=instance.upper / unit,
-            lbg=instance.row_lower * row_scale,
-            ubg=instance.row_upper * row_scale,
-            lam_x0=np.zeros(1) if start.bound_duals is None else start.bound_duals * unit * to_multiplier,
-            lam_g0=np.zeros(1)
-            if start.row_duals is None
-            else start.row_duals * instance.row_weights / row_scale * to_multiplier,
-        )
+        row_duals = 0.0 if start.row_duals is None else start.row_duals
+        bound_duals = 0.0 if start.bound_duals is None else start.bound_duals
+        try:
+            found = self._solver(
+                x0=start.x / unit,
+                p=problem.data(instance),
+                lbx=instance.lower / unit,
+                ubx=instance.upper / unit,
+                lbg=instance.row_lower * row_scale,
+                ubg=instance.row_upper * row_scale,
+                lam_x0=bound_duals * unit * to_multiplier,
+                lam_g0=row_duals * instance.row_weights / row_scale * to_multiplier,
+            )
+        except RuntimeError as error:
+            return str(error).rpartition(": ")[2], Point(start.x)
         return self._solver.stats()["return_status"], Point(
             np.clip(found["x"] * unit, instance.lower, instance.upper),
             found["lam_g"] * row_scale * instance.row_weights / to_multiplier,

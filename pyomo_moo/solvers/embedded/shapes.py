@@ -49,7 +49,7 @@ def group_by_shape(terms: Sequence[Any], leaves: Leaves, unit: Callable[[Any], f
             result = recording.add(term)
         except _SharedError:
             rest.append(index)
-            in_long_terms.add(id(term))
+            in_long_terms.update(recording.operations)
             continue
         shape = tuple(recording.steps)
         if len(shape) > _LONG:
@@ -100,13 +100,13 @@ class _Recording:
         elif node.is_named_expression_type():
             index = self.add(node.expr)
         else:
+            self.operations.append(key)
             apply, arguments = operation(node), node.args
             if apply is operator.pow and leaves.dependence(arguments[1]) == CONSTANT:
                 # A known exponent has simpler derivatives, which are also defined at zero.
                 index = self._step((apply, self.add(arguments[0]), self._step((leaves.constant(arguments[1]),))))
             else:
                 index = self._step((apply, *[self.add(argument) for argument in arguments]))
-            self.operations.append(key)
         self._step_of[key] = index
         return index
 

@@ -13,6 +13,7 @@ from pyomo_moo.solvers.algebra.gauge import Gauge
 from pyomo_moo.solvers.algebra.leaves import Leaves
 from pyomo_moo.solvers.algebra.live_members import LiveMembers
 from pyomo_moo.solvers.embedded.engine import Engine
+from pyomo_moo.solvers.embedded.evidence import is_feasible
 from pyomo_moo.solvers.embedded.functions import Rows
 from pyomo_moo.solvers.embedded.options import checked_options
 from pyomo_moo.solvers.embedded.problem import Problem
@@ -49,7 +50,10 @@ class EmbeddedSolver:
             first = self._last if start is None else Point(self._read_columns(start))
             ending = self._engine.solve(instance, first, budget)
         point = ending.point
-        if point is None or ending.status not in (Status.OPTIMAL, Status.LIMIT):
+        if point is None or not (
+            ending.status is Status.OPTIMAL
+            or (ending.status is Status.LIMIT and is_feasible(problem, instance, point.x))
+        ):
             return Outcome(ending.status, ending.message)
 
         live, duals = problem.live, None

@@ -4,6 +4,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
+from pyomo.contrib.solver.solvers.ipopt import Ipopt
 from pyomo.opt.base.solvers import UnknownSolver
 
 from pyomo_moo.core.errors import SolverError, listing, unknown_name
@@ -41,6 +42,8 @@ def _named(name: str) -> Any:
 def _is_available(solver: Any) -> bool:
     if isinstance(solver, UnknownSolver):
         return False
+    if isinstance(solver, Ipopt):  # its own check refuses other programs that speak the same protocol
+        return solver.config.executable.available()
     try:
         return not hasattr(solver, "available") or bool(solver.available())
     except Exception:  # the older interfaces raise where the newer ones answer no

@@ -51,6 +51,8 @@ def configured(solver: Any, options: Mapping[str, Any], seconds: float | None) -
         if isinstance(solver, SolverBase):
             vars(solver)["config"] = config
             config.solver_options.set_value({**config.solver_options.value(), **options})
+            if "options" in originals:
+                vars(solver)["options"] = config.solver_options
             own, updates = config.solver_options, config.get("auto_updates")
             if "writer_config" in config and "linear_presolve" in config.writer_config:
                 config.writer_config.linear_presolve = False  # it loses the duals
@@ -71,6 +73,8 @@ def configured(solver: Any, options: Mapping[str, Any], seconds: float | None) -
         yield config
     finally:
         vars(solver).update(originals)
+        if set_highs_option := getattr(getattr(solver, "_solver_model", None), "setOptionValue", None):
+            set_highs_option("log_to_console", False)  # Pyomo hides the log of a solve, but not that of an update
 
 
 def _copy_appsi_options(solver: Any, options: Mapping[str, Any]) -> Mapping[str, Any]:

@@ -1,0 +1,85 @@
+"""What a point shows, whatever the solver said of it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from pyomo_moo.core.arrays import Vector
+from pyomo_moo.solvers.embedded.problem import Instance, Problem
+from pyomo_moo.solvers.embedded.runs import Point
+from pyomo_moo.solvers.protocol import FEASIBILITY_TOLERANCE
+
+FAR = 1e6
+_ENDLESS = 1e18
+_STATIONARY = 1e-6
+_DISTANCES = (1e6, 1e9, 1e12, 1e15, 1e18)  # Ipopt reads a bound of 1e19 as none
+
+Solve = Callable[[Instance, Vector], Point]
+
+
+def is_feasible(problem: Problem, instance: Instance, x: Vector) -> bool:
+    return bool(problem.row_violations(instance, x).max(initial=0) <= FEASIBILITY_TOLERANCE)
+
+
+def is_solution(problem: Problem, instance: Instance, point: Point) -> bool:
+    """Whether a point is feasible, stationary and complementary."""
+    x, row_duals, bound_duals = point.x, point.row_duals, point.bound_duals
+    if row_duals is None or bound_duals is None or not is_feasible(problem, instance, x):
+        return False
+    gradient, from_rows = problem.gradients(instance, x, row_duals)
+    residual = np.abs(gradient - from_rows - bound_duals)[instance.lower != instance.upper]
+    gap = max(
+        _gap(bound_duals, x, instance.lower, instance.upper),
+        _gap(row_duals, problem.row_values(instance, x)[0], instance.row_lower, instance.row_upper),
+    )
+    return bool(
+        residual.max(initial=0) <= _STATIONARY * np.abs(gradient).max(initial=1)
+        and gap <= _STATIONARY * max(1, abs(problem.objective_value(instance, x)))
+    )
+
+
+def still_sliding(problem: Problem, instance: Instance, point: Point) -> int | None:
+    """The column along which a solution would still gain by doubling: far out, the slope of -log(x) passes for zero."""
+    if point.row_duals is None or np.abs(point.x).max() < FAR:
+        return None
+    gradient, from_rows = problem.gradients(instance, point.x, point.row_duals)
+    room = np.where(point.x > 0, instance.upper, -instance.lower) > 2 * np.abs(point.x)
+    gains = np.where(room, (from_rows - gradient) * point.x, 0)
+    return int(gains.argmax()) if gains.max() > 1e-3 * max(1, abs(problem.objective_value(instance, point.x))) else None
+
+
+def has_plunged(problem: Problem, instance: Instance, start: Vector, x: Vector) -> bool:
+    """Whether `x` is feasible, and better than the start by more than any model means."""
+    before, after = (problem.objective_value(instance, each) for each in (start, x))
+    return after < -_ENDLESS * max(1, abs(before)) and is_feasible(problem, instance, x)
+
+
+def pinned(instance: Instance, column: int, value: float) -> Instance:
+    lower, upper = instance.lower.copy(), instance.upper.copy()
+    lower[column] = upper[column] = value
+    return replace(instance, lower=lower, upper=upper)
+
+
+def falls_without_end(problem: Problem, instance: Instance, x: Vector, column: int, side: float, solve: Solve) -> bool:
+    """Fix a column ever further out on one side. The model must stay feasible, and the gains must not dwindle."""
+    objectives: list[float] = []
+    for distance in _DISTANCES:
+        x = x.copy()
+        x[column] = side * distance
+        x = solve(pinned(instance, column, x[column]), x).x
+        if not is_feasible(problem, instance, x):
+            return False
+        objectives.append(problem.objective_value(instance, x))
+        if objectives[-1] < -_ENDLESS * max(1, abs(objectives[0]) / FAR) or objectives[-1] == -np.inf:
+            break
+        gains = -np.diff(objectives)
+        if len(gains) and not gains[-1] > max(gains[0] / 2, 0):
+            return False
+    return True
+
+
+def _gap(duals: Vector, values: Vector, lower: Vector, upper: Vector) -> float:
+    """The most that one dual claims for a bound that is not reached."""
+    distance = np.where(duals > 0, values - lower, upper - values)
+    return float((np.abs(duals) * np.where(np.isfinite(distance), distance, 1)).max(initial=0))
