@@ -8,7 +8,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 import pyomo_moo.solvers.embedded.pyomo_interface
-import pyomo_moo.transforms.scalarize  # noqa: F401
+import pyomo_moo.transforms  # noqa: F401
 from pyomo_moo.core.errors import (
     InfeasibleError,
     JournalError,
@@ -32,7 +32,13 @@ if _TYPE_CHECKING:
 # Every `pyomo` command imports this package, so whatever needs NumPy is imported on first use.
 _HOMES = {
     "Context": "methods.context",
+    "DecisionMaker": "interactive.decision_makers",
     "Driver": "interactive.driver",
+    "Front": "fronts.front",
+    "UtilityDecisionMaker": "interactive.decision_makers",
+    "nadir_point": "fronts.nadir",
+    "pareto_front": "fronts.api",
+    "set_fuzzy": "core.fuzzy",
     "PayoffTable": "analysis.payoff",
     "Scalarization": "core.scalarization",
     "Solution": "core.solution",

@@ -23,14 +23,11 @@ def settle(
         # Bounds can force a point whose trade-offs are unbounded, whatever the weights.
         return labelled(problem, point, "efficient" if solved.bounded.any() else "proper")
     if repair and point.optimal:
-        return labelled(problem, repaired(problem, point, span), "efficient")
+        # The best of all the ties does not depend on which of them the solver happened to return.
+        limits = point.objectives if solved is None else solved.ties(point.objectives, span)
+        return labelled(problem, improve(problem, point, 1 / span, limits), "efficient")
     weak = problem.convex and solved is not None and not solved.goal_weights.any()
     return labelled(problem, point, "weak" if weak else "unknown")
-
-
-def repaired(problem: Problem, point: Point, span: Vector, *, multistart: bool = False) -> Point:
-    """An efficient point that is at least as good in every objective."""
-    return improve(problem, point, 1 / span, point.objectives, multistart=multistart)
 
 
 def labelled(problem: Problem, point: Point, claim: Efficiency) -> Point:

@@ -118,7 +118,7 @@ def given_ranges(objectives: Objectives, ideal: Vector | None, nadir: Vector | N
     assert ideal is not None and nadir is not None
     width = nadir - ideal
     resolution = _NOISE * np.where(width > 0, width, 1.0) if found is None else found.resolution
-    for index in np.flatnonzero(width < (0 if found is None else -resolution)):
+    for index in np.flatnonzero(width < (0 if found is None else -resolution)).tolist():
         raise PreferenceError(
             f"The nadir of {objectives.names[index]!r} ({objectives.show(index, nadir[index])}) is better than its "
             f"ideal ({objectives.show(index, ideal[index])}). The ideal is the best value and the nadir the worst."

@@ -34,7 +34,7 @@ def _scalarization(plan: Scalarization, problem: Problem, ranges: Ranges, start:
 
 
 def _from_nearest(plan: Scalarization, problem: Problem, ranges: Ranges, start: Vector | None) -> Point:
-    """Come as near to the bounds as possible. That either shows what is attainable, or gives a start that meets them."""
+    """Come as near to the bounds as possible. That shows what is attainable, or gives a start that meets them."""
     bounded, show = np.flatnonzero(plan.bounded), problem.objectives.show_point
     wish = Scalarization(max_weights=plan.bounded / ranges.span, reference=np.where(plan.bounded, plan.bounds, 0))
     nearest = problem.solve(wish, start)

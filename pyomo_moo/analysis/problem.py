@@ -31,7 +31,7 @@ class Problem:
         self.model_class = classify(copy.model, minimised)
         self.formulation = ScalarizationBlock(minimised, natural_scaling(minimised, self.objectives.names), lifted=True)
         attach(copy.model, self.formulation.block, "moo_scalarization")
-        program = Program(copy.model, variables, [self.formulation.block], minimised)
+        program = Program(copy.model, variables, [self.formulation.block, *copy.live_blocks], minimised)
         self.runner = Runner(program, self.model_class, settings, self.budget)
         self._latest: Vector | None = None
         if not self.model_class.linear:
@@ -118,7 +118,7 @@ class Problem:
 
     def _check(self, scalarization: Scalarization, answer: Answer) -> None:
         """The runner has checked the user's rows; the bounds on the objectives are ours to check."""
-        for index in np.flatnonzero(answer.outputs > scalarization.bounds):
+        for index in np.flatnonzero(answer.outputs > scalarization.bounds).tolist():
             bound = scalarization.bounds[index]
             size = max(self.scaling.unit[index], 0.01 * abs(bound - self.scaling.offset[index]))
             allowed = 0.5 * self.scaling.step[index] or _BOUND_TOLERANCE * size
@@ -130,7 +130,7 @@ class Problem:
                 )
 
     def _name_unbounded(self, scalarization: Scalarization) -> UnboundedError | None:
-        suspects = np.flatnonzero(scalarization.weights + scalarization.max_weights)
+        suspects = np.flatnonzero(scalarization.weights + scalarization.max_weights).tolist()
         if len(suspects) > 1:
             for index in suspects:
                 self.solve(Scalarization(weights=only(index, len(self.objectives))))

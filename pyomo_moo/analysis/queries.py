@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from pyomo_moo.analysis.efficiency import repaired
 from pyomo_moo.analysis.payoff import PayoffTable, compute_payoff
 from pyomo_moo.analysis.problem import Problem
 from pyomo_moo.analysis.settings import Settings
+from pyomo_moo.analysis.stages import improve
 from pyomo_moo.core.errors import LimitError, ModelError, SolverError, listing
 from pyomo_moo.core.private_copy import PrivateCopy
 from pyomo_moo.core.scalarization import Scalarization, only
@@ -53,7 +53,7 @@ def is_efficient(model: Any, objectives: Any = None, *, tolerance: float = 1e-5,
             )
         return False
     ranges = compute_payoff(problem)[1]
-    best = repaired(problem, Point(measured.outputs, values), ranges.span, multistart=True)
+    best = improve(problem, Point(measured.outputs, values), 1 / ranges.span, measured.outputs, multistart=True)
     least_gain = tolerance * ranges.span
     least_gain = np.where(problem.scaling.step > 0, np.minimum(least_gain, problem.scaling.step / 2), least_gain)
     if (measured.outputs - best.objectives > least_gain).any():

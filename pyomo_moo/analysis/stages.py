@@ -18,7 +18,7 @@ _LP_ROOM = (0.0, *_ROOM)
 
 
 def improve(problem: Problem, point: Point, weights: Vector, limits: Vector, *, multistart: bool = False) -> Point:
-    """Minimise a weighted sum within `limits`, which `point` meets. If no solve succeeds, `point` comes back unproved."""
+    """Minimise a weighted sum within `limits`, which `point` meets. If that fails, `point` comes back unproved."""
     scaling, model_class = problem.scaling, problem.model_class
     size = np.maximum(scaling.unit, np.abs(np.where(np.isfinite(limits), limits - scaling.offset, 0)))
     for room in _LP_ROOM if model_class.linear and model_class.continuous else _ROOM:
@@ -51,7 +51,7 @@ def _is_better(problem: Problem, found: Point, point: Point, weights: Vector, li
     if found.multipliers is not None and not problem.model_class.linear:
         held = np.isfinite(limits)
         room_used = np.maximum(found.objectives[held] - limits[held], 0) + 1e-9 * problem.scaling.unit[held]
-        bought = (found.multipliers - weights)[held] @ room_used
+        bought = float((found.multipliers - weights)[held] @ room_used)
     return bool(gain > 10 * bought + 1e-9 * (weights @ problem.scaling.unit))
 
 

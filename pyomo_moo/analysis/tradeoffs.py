@@ -7,7 +7,8 @@ from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import InfeasibleError, PreferenceError
 from pyomo_moo.core.scalarization import Scalarization, only
 
-# The others give up this share of their ranges, which picks one side of a corner and makes the multipliers unique.
+# The others give up about this share of their ranges, which picks one side of a corner and makes the multipliers
+# unique. The shares differ, since equal ones would follow the ridge on which a max-problem tends to end.
 _GIVEN_UP = 1e-6
 _STEEP = 100.0  # ranges per range
 
@@ -17,7 +18,7 @@ def tradeoff_rates(problem: Problem, at: Vector, objective: int, span: Vector) -
     chosen = only(objective, len(at))
 
     def rates(share: float) -> Vector:
-        bounds = np.where(chosen > 0, np.inf, at + share * span)
+        bounds = np.where(chosen > 0, np.inf, at + share * np.sqrt(np.arange(1, len(at) + 1)) * span)
         point = problem.solve(Scalarization(weights=chosen, bounds=bounds), multistart=False)
         return point.multipliers if point.optimal and point.multipliers is not None else np.where(chosen, 1, np.nan)
 

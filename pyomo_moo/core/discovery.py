@@ -1,6 +1,6 @@
 """Checks that a model is ready to be used, and finds its objectives."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import pyomo.environ as pyo
@@ -8,7 +8,6 @@ from pyomo.core.base.block import BlockData
 from pyomo.dae import ContinuousSet
 
 from pyomo_moo.core.errors import ModelError, PreferenceError, listing, unknown_name
-from pyomo_moo.core.objectives import Objectives
 
 
 def check_model(model: Any) -> None:
@@ -45,13 +44,6 @@ def find_objectives(model: Any, wanted: Any = None) -> list[Any]:
         if objective.expr is None:
             raise ModelError(f"The objective {objective.name!r} has no expression.")
     return found
-
-
-def describe(components: Sequence[Any]) -> Objectives:
-    return Objectives(
-        tuple(objective.name for objective in components),
-        tuple("min" if objective.sense == pyo.minimize else "max" for objective in components),
-    )
 
 
 def _declared_objectives(model: Any, active_blocks_only: bool) -> list[Any]:

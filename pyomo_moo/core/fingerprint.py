@@ -25,7 +25,7 @@ def fingerprint(variables: Sequence[Any], rows: Sequence[Any], objectives: Seque
     free = [(variable, variable.value) for _, variable in by_name if not variable.fixed]
     try:
         for (variable, _), share in zip(free, _shares(), strict=False):
-            variable.set_value(_inside(*variable.bounds, share), skip_validation=True)
+            variable.set_value(_inside(variable.lb, variable.ub, share), skip_validation=True)
         bounds = [side for _, x in by_name for side in ((x.value,) if x.fixed else x.bounds)]
         slacks = sorted(slack for row in rows for slack in _slacks(row))
         return {"names": digest, "data": [_blend(bounds), _blend(slacks), *(_evaluate(f) or 0.0 for f in objectives)]}

@@ -18,6 +18,11 @@ class Objectives:
     names: tuple[str, ...]
     senses: tuple[str, ...]  # "min" or "max"
 
+    @classmethod
+    def of(cls, components: Sequence[Any]) -> "Objectives":
+        senses = ("min" if objective.is_minimizing() else "max" for objective in components)
+        return cls(tuple(objective.name for objective in components), tuple(senses))
+
     def __len__(self) -> int:
         return len(self.names)
 

@@ -12,10 +12,11 @@ from pyomo.gdp import Disjunct, Disjunction
 
 from pyomo_moo.core.applied import applied, remove_latest
 from pyomo_moo.core.arrays import Vector
-from pyomo_moo.core.discovery import check_model, describe, find_objectives
+from pyomo_moo.core.discovery import check_model, find_objectives
 from pyomo_moo.core.errors import ModelError, listing
 from pyomo_moo.core.fingerprint import fingerprint
 from pyomo_moo.core.model_class import declared
+from pyomo_moo.core.objectives import Objectives
 from pyomo_moo.core.recursion import with_deep_stack
 from pyomo_moo.core.variables import VariableTable
 
@@ -37,7 +38,7 @@ class PrivateCopy:
             replaced = remove_latest(self.model).replaced_objectives
             objectives = (replaced or None) if objectives is None else objectives
         self.objective_components = find_objectives(self.model, objectives)
-        self.objectives = describe(self.objective_components)
+        self.objectives = Objectives.of(self.objective_components)
         self.user_variables = declared(self.model, pyo.Var)
         self.table = VariableTable(self.user_variables)
         # Noted now, so that what is added to the copy later stays out of the fingerprint.
@@ -47,6 +48,7 @@ class PrivateCopy:
             objective.deactivate()
         _check_fixed_values(self.user_variables)
         _make_algebraic(self.model)
+        self.live_blocks: list[Any] = []  # those added to the copy whose Params may change after compilation
 
     @cached_property
     def fingerprint(self) -> dict[str, Any]:

@@ -74,10 +74,16 @@ class Scalarization:
         terms = self.max_weights * (excess + self.rho * (self.rho_weights @ excess))
         return float(terms[self.max_weights > 0].max()) if self.max_weights.any() else 0.0
 
-    def value(self, objectives: Vector) -> float:
-        """What a point scores, bounds aside. Lower is better."""
-        shortfall = np.maximum(objectives - self.goals, 0)
-        return self.achievement(objectives) + float(self.weights @ objectives + self.goal_weights @ shortfall)
+    def ties(self, optimum: Vector, span: Vector) -> Vector:
+        """The worst that each objective may be in a point that is as good as `optimum`, an augmenting sum aside."""
+        in_max = self.max_weights > 0
+        if self.rho[in_max].any():
+            return optimum
+        with np.errstate(divide="ignore", invalid="ignore"):
+            levels = np.where(in_max, self.reference + self.achievement(optimum) / self.max_weights, np.inf)
+        goals = np.where(self.goal_weights > 0, self.goals, np.inf)
+        weighted = self.weights * span > 1e-5 * (self.max_weights * span).max()
+        return np.where(weighted, optimum, np.maximum(optimum, np.min([levels, goals, self.bounds], axis=0)))
 
 
 @dataclass(frozen=True, eq=False)

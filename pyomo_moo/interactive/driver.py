@@ -39,6 +39,8 @@ class Driver(Tabular):
         tee: Show the solver's log.
     """
 
+    _payoff: PayoffTable | None = None
+
     def __init__(
         self,
         model: Any,
@@ -135,7 +137,7 @@ class Driver(Tabular):
         return list(self._history.steps)
 
     def step(self, method: str = "asf", *, ensure_efficient: bool | None = None, **preferences: Any) -> Solution:
-        """Apply a method to these preferences. Its first candidate becomes current. A step that fails changes nothing."""
+        """Apply a method to these preferences. Its first candidate becomes current. A failure changes nothing."""
         self._problem.budget.stop.clear()
         chosen, ranges = find_method(method), self._ranges
         plain = chosen.read(preferences, self._problem.objectives)
@@ -181,6 +183,18 @@ class Driver(Tabular):
         """From another thread: end the step that is being solved. It raises a SolverError and changes nothing."""
         self._problem.budget.stop.set()
 
+    def plot(self) -> Any:
+        """A Plotly figure of the path taken so far, between the ideal and nadir points. Needs the extra `ui`."""
+        from pyomo_moo.ui.plots import plot_driver
+
+        return plot_driver(self)
+
+    def explore(self, **options: Any) -> Any:
+        """Show the explorer: in the notebook if there is one, else in a browser. Needs the extra `ui`."""
+        from pyomo_moo.ui.explorer import explore
+
+        return explore(self, **options)
+
     def __repr__(self) -> str:
         return f"<Driver at {self.current!r} after {len(self._history.steps) - 1} steps>"
 
@@ -200,7 +214,6 @@ class Driver(Tabular):
         self._problem = Problem(copy, settings)
         self._history = History(self._problem)
         self._ensure_efficient = ensure_efficient
-        self._payoff: PayoffTable | None = None
 
     def _first_ranges(self, ideal: Any, nadir: Any) -> Ranges:
         problem, found = self._problem, None

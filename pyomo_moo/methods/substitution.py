@@ -15,6 +15,7 @@ from pyomo_moo.methods.registry import register_method
 
 # Without `steps`, the objective that moves most goes these shares of its range.
 _DEFAULT_MOVES = (0.05, 0.1, 0.2)
+_OVERSHOOT_PRICE = 1e3  # ranges of the chosen objective per range of another
 _INDIFFERENT = 1e-9
 
 
@@ -31,11 +32,13 @@ def _moves(at: Context, direction: Vector, steps: Sequence[float] | None) -> lis
     return [step * direction for step in steps]
 
 
-def _optimise_within(at: Context, objective: int, move: Vector) -> Scalarization:
+def _optimise_within(at: Context, objective: int, move: Vector, strict: bool = True) -> Scalarization:
     chosen = only(objective, len(move))
-    # A long step may pass an objective's ideal, which is then as far as it can go.
-    bounds = np.maximum(at.current + move, np.minimum(at.ideal, at.current))
-    return Scalarization(weights=chosen, bounds=np.where(chosen > 0, np.inf, bounds))
+    levels = at.current + move
+    if strict:
+        return Scalarization(weights=chosen, bounds=np.where(chosen > 0, np.inf, levels))
+    # A step that the user did not choose may overshoot the front, so it goes only as far as it can.
+    return Scalarization(weights=chosen / at.span, goals=levels, goal_weights=_OVERSHOOT_PRICE * (1 - chosen) / at.span)
 
 
 @register_method
@@ -45,7 +48,9 @@ def spot(at: Context, objective: int, rates: Vector, steps: Sequence[float] | No
     Optimise the chosen objective with f <= c + step (k - m) on the rest.
     """
     direction = at.tradeoffs(objective) - _for_others(at, objective, rates, "rates", own=1)
-    return [_optimise_within(at, objective, move) for move in _moves(at, direction, steps)]
+    if steps is None:
+        direction = direction * at.span**2  # the same gradient with each objective measured in its range
+    return [_optimise_within(at, objective, move, steps is not None) for move in _moves(at, direction, steps)]
 
 
 @register_method
@@ -57,7 +62,7 @@ def iswt(at: Context, objective: int, worths: Vector, steps: Sequence[float] | N
     worths = _for_others(at, objective, worths, "worths", own=0)
     at.tradeoffs(objective)  # a worth rates a trade-off, so the model must have them
     size = np.where(np.abs(at.current) > 1e-6 * at.span, np.abs(at.current), at.span)
-    return [_optimise_within(at, objective, move) for move in _moves(at, worths * size, steps)]
+    return [_optimise_within(at, objective, move, steps is not None) for move in _moves(at, worths * size, steps)]
 
 
 @register_method

@@ -46,7 +46,9 @@ class LinearForm:
         self.integer = np.array([not (x.fixed or x.is_continuous()) for x in self.variables], dtype=bool)
         self.rows = program.static_constraints()
 
-        starts, columns, coefficients, sides = [0], [], [], []
+        columns: list[int] = []
+        coefficients: list[float] = []
+        starts, sides = [0], []
         for row in self.rows:
             linear, lower, upper = self.read_row(row)
             columns.extend(linear)

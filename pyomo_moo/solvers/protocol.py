@@ -64,7 +64,7 @@ class Status(enum.Enum):
 class Outcome:
     """The end of one solve.
 
-    `values` is set if the status is OPTIMAL, and for LIMIT if there is a point to show. Integers are rounded. A variable
+    `values` is set for OPTIMAL, and for LIMIT if there is a point to show. Integers are rounded. A variable
     that the solver never saw keeps the value it had at compilation, or NaN. `duals` has the live rows and the live
     variables, each as the objective's change per unit of its active bound; it is None where the solver gives none.
     """

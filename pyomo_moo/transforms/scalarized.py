@@ -10,8 +10,9 @@ from pyomo_moo.analysis.payoff import read_levels
 from pyomo_moo.analysis.settings import Settings
 from pyomo_moo.core.applied import Formulation
 from pyomo_moo.core.arrays import Vector
-from pyomo_moo.core.discovery import describe, find_objectives
+from pyomo_moo.core.discovery import find_objectives
 from pyomo_moo.core.errors import PreferenceError
+from pyomo_moo.core.objectives import Objectives
 from pyomo_moo.core.ranges import Ranges
 from pyomo_moo.core.scalarization import Scalarization
 from pyomo_moo.formulations.blocks import attach
@@ -38,7 +39,7 @@ class Scalarized(Formulation):
 
     def __init__(self, model: Any, objectives: Any, solving: dict[str, Any], options: dict[str, Any]) -> None:
         self._originals = find_objectives(model, objectives)
-        self._objectives = describe(self._originals)
+        self._objectives = Objectives.of(self._originals)
         self.replaced_objectives = self._objectives.names
         self._settings = Settings(**solving)
         plan, self._state = self._plan(model, _State(), options)
@@ -69,11 +70,11 @@ class Scalarized(Formulation):
     @property
     def ideal(self) -> dict[str, float] | None:
         """None if no method has needed the ranges."""
-        return self._state.ranges and self._objectives.named(self._state.ranges.ideal)
+        return None if self._state.ranges is None else self._objectives.named(self._state.ranges.ideal)
 
     @property
     def nadir(self) -> dict[str, float] | None:
-        return self._state.ranges and self._objectives.named(self._state.ranges.nadir)
+        return None if self._state.ranges is None else self._objectives.named(self._state.ranges.nadir)
 
     def update(self, **options: Any) -> None:
         """Change preferences, `current`, `ideal`, `nadir` or the `method`. What is not given stays as it is.

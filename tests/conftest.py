@@ -1,0 +1,12 @@
+import pytest
+
+from pyomo_moo.methods import registry
+
+
+@pytest.fixture(autouse=True)
+def _forget_methods_that_a_test_registers():
+    before = set(registry._METHODS)
+    yield
+    for name in set(registry._METHODS) - before:
+        if not registry._METHODS[name].function.__module__.startswith("pyomo_moo."):
+            del registry._METHODS[name]
