@@ -1,0 +1,37 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: demo explore test lint wheel-check benchmark
+
+demo: $(VENV)/.base
+	$(BIN)/python -m pyomo_moo.ui.demo
+
+explore: $(VENV)/.full
+	$(BIN)/pyomo-moo explore example:energy
+
+test: $(VENV)/.full
+	$(BIN)/python -m pytest -n 2 --dist worksteal
+
+lint: $(VENV)/.full
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+wheel-check:
+	PYTHON=$(PYTHON) bash .ci/check-install wheel
+
+benchmark: $(VENV)/.full
+	$(BIN)/python -m benchmarks
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.base: setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.full: setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[ui,cluster,test,lint]"
+	touch $@ $(VENV)/.base

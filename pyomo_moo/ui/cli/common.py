@@ -1,0 +1,145 @@
+"""The arguments that the commands share, and what they turn into."""
+
+import ast
+import contextlib
+import json
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from pyomo_moo.core.errors import MooError, PreferenceError
+from pyomo_moo.core.journal import as_path, holds_something
+from pyomo_moo.interactive.driver import Driver
+from pyomo_moo.ui.model_files import load_model
+from pyomo_moo.ui.numbers import read_typed_number
+
+
+class TypedNumber(click.ParamType):
+    name = "number"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        try:
+            return read_typed_number(str(value))
+        except PreferenceError as error:
+            self.fail(str(error), param, ctx)
+
+
+def stacked(*decorators: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    def decorate(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+model_options = stacked(
+    click.argument("model"),
+    click.argument("data", required=False),
+    click.option("--arg", "arguments", multiple=True, metavar="NAME=VALUE", help="An argument for create_model()."),
+    click.option("--objectives", multiple=True, metavar="NAME", help="An objective to use; repeat it. Default: all."),
+    click.option("--solver", help="A solver's name. Default: the one that fits the model."),
+    click.option("--solver-option", "solver_options", multiple=True, metavar="NAME=VALUE", help="A solver's option."),
+    click.option("--alpha", type=TypedNumber(), help="The membership level of fuzzy parameters, from 0 to 1."),
+    click.option("--convex", is_flag=True, default=None, help="Your word that the nonlinear model is convex."),
+    click.option("--starts", type=int, help="How many starting points to try on a non-convex model."),
+    click.option("--seed", type=int, help="The seed of those starting points."),
+    click.option("--tee", is_flag=True, default=None, help="Show the solver's log."),
+)
+driver_options = stacked(
+    model_options,
+    click.option("--time-limit", type=TypedNumber(), metavar="SECONDS", help="The limit for each solve."),
+    click.option("--ideal", multiple=True, metavar="NAME=VALUE", help="Use this ideal point."),
+    click.option("--nadir", multiple=True, metavar="NAME=VALUE", help="Use this nadir point."),
+    click.option("--journal", metavar="FILE", help="Keep every step in this file, and go on from it if it exists."),
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else, on standard output.")
+plot_option = click.option("--plot", metavar="FILE.html", help="Write a self-contained plot.")
+
+
+def pairs(texts: Sequence[str], flag: str, read: Callable[[str], Any], *, last_sign: bool = True) -> dict[str, Any]:
+    """From NAME=VALUE texts. An objective's name may itself hold an equals sign, and an option's value may too."""
+    values: dict[str, Any] = {}
+    for text in texts:
+        name, sign, value = text.rpartition("=") if last_sign else text.partition("=")
+        if not (name and sign):
+            raise PreferenceError(f"{flag} takes NAME=VALUE, but got {text!r}.")
+        if name.strip() in values:
+            raise PreferenceError(f"{flag} is given twice for {name.strip()!r}.")
+        try:
+            values[name.strip()] = read(value)
+        except PreferenceError as error:
+            raise PreferenceError(f"{flag} {name.strip()}: {error}") from None
+    return values
+
+
+def _literal(text: str) -> Any:
+    try:
+        return ast.literal_eval(text)
+    except (ValueError, SyntaxError):
+        return text
+
+
+def open_model(given: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """The model, and the other options that were given, as the library's keywords."""
+    options = {name: value for name, value in given.items() if value not in (None, ())}
+    arguments = pairs(options.pop("arguments", ()), "--arg", _literal, last_sign=False)
+    if "solver_options" in options:
+        options["solver_options"] = pairs(options["solver_options"], "--solver-option", _literal, last_sign=False)
+    for name in options.keys() & {"ideal", "nadir"}:
+        options[name] = pairs(options[name], f"--{name}", read_typed_number)
+    return load_model(options.pop("model"), options.pop("data", None), arguments), options
+
+
+def open_driver(model: Any, options: dict[str, Any]) -> Driver:
+    if "journal" not in options or not holds_something(as_path(options["journal"])):
+        return Driver(model, **options)
+    stored = sorted(options.keys() & {"ideal", "nadir", "alpha"})
+    ignored = f" It has its own {' and '.join(stored)}." if stored else ""
+    driver = Driver.load(options["journal"], model, **{key: options[key] for key in options if key not in stored})
+    click.echo(f"Going on from {options['journal']}.{ignored}", err=True)
+    return driver
+
+
+def check_output(path: str | None) -> None:
+    """Find out before a long solve that its result could not be written."""
+    if path is not None:
+        file = Path(path)
+        if file.is_dir() or not file.parent.is_dir() or not os.access(file if file.exists() else file.parent, os.W_OK):
+            raise MooError(f"Cannot write {path}: it must be a file in a folder that exists and can be written to.")
+
+
+def plot_writer(path: str | None) -> Callable[[Any], None]:
+    """A function that writes the plot of a driver or front, if one was asked for."""
+    if path is None:
+        return lambda _: None
+    check_output(path)
+    from pyomo_moo.ui.plots import write_html
+
+    return lambda subject: write_html(subject.plot(), path)
+
+
+@contextlib.contextmanager
+def only_json(as_json: bool) -> Iterator[None]:
+    """Send to standard error whatever the model file or a solver prints, from Python or from C."""
+    if not as_json:
+        yield
+        return
+    sys.stdout.flush()
+    stdout = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(stdout, 1)
+        os.close(stdout)
+
+
+def print_json(data: Any) -> None:
+    click.echo(json.dumps(data, indent=2, allow_nan=False))
