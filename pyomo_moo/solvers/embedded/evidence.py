@@ -39,6 +39,16 @@ def is_solution(problem: Problem, instance: Instance, point: Point) -> bool:
     )
 
 
+def dual_misfit(problem: Problem, instance: Instance, point: Point) -> float:
+    """How far the duals of an earlier solution are from explaining this instance's gradient, as a share of it."""
+    if point.row_duals is None or point.bound_duals is None:
+        return np.inf
+    gradient, from_rows = problem.gradients(instance, point.x, point.row_duals)
+    has_bound = np.isfinite(np.where(point.bound_duals > 0, instance.lower, instance.upper))
+    residual = np.abs(gradient - from_rows - point.bound_duals * has_bound)[instance.lower != instance.upper]
+    return float(residual.max(initial=0) / np.abs(gradient).max(initial=1))
+
+
 def still_sliding(problem: Problem, instance: Instance, point: Point) -> int | None:
     """The column along which a solution would still gain by doubling: far out, the slope of -log(x) passes for zero."""
     if point.row_duals is None or np.abs(point.x).max() < FAR:

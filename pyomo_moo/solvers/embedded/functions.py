@@ -20,6 +20,8 @@ from pyomo_moo.solvers.embedded.shapes import NEXT_NUMBER, NEXT_VARIABLE, Group,
 Indices = NDArray[np.int64]
 _Entries = tuple[Indices, Indices, Any]  # rows, columns, and an MX column of values
 
+_BATCH_OPERATIONS = 600
+
 
 class Buffered:
     """A CasADi function that reads and writes arrays in place; an ordinary call spends far longer converting them."""
@@ -160,7 +162,16 @@ class _Kernel:
 
     def _mapped(self, result: Any, *inputs: Any) -> Any:
         function = casadi.Function("kernel", [self._x, self._numbers, self._weights], [result])
-        return casadi.vec(function.map(self.copies)(*inputs)) if result.numel() else MX(0, 1)
+        if not result.numel():
+            return MX(0, 1)
+        # A call costs as much as some fifty operations, so many copies of a short function are run in batches.
+        size = max(1, min(_BATCH_OPERATIONS // function.n_instructions(), self.copies // 8))
+        batches, cut = self.copies // size, self.copies // size * size
+        batch = function.map(size).expand() if size > 1 else function
+        if cut == self.copies:
+            return casadi.vec(batch.map(batches)(*inputs))
+        most, rest = zip(*(casadi.horzsplit(each, [0, cut, self.copies]) for each in inputs), strict=True)
+        return casadi.vec(casadi.horzcat(batch.map(batches)(*most), function.map(self.copies - cut)(*rest)))
 
 
 def _joined(arrays: Sequence[Indices]) -> Indices:

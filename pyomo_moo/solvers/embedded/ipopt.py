@@ -17,7 +17,6 @@ OPTIONS = {
     "sb": "yes",
     "constr_viol_tol": FEASIBILITY_TOLERANCE / 10,
     "honor_original_bounds": "yes",
-    "check_derivatives_for_naninf": "yes",  # MUMPS can crash on them
     "mumps_pivot_order": 6,  # QAMD, which sets dense rows aside
 }
 _NEAR = {"bound_push": 1e-6, "bound_frac": 1e-6, "slack_bound_push": 1e-6, "slack_bound_frac": 1e-6}
@@ -25,7 +24,8 @@ _ATTEMPTS: dict[str, dict[str, Any]] = {
     "cold": {"diverging_iterates_tol": 1e15},  # beyond this Ipopt only creeps
     "warm": {
         "warm_start_init_point": "yes",
-        "mu_init": 1e-5,
+        "mu_strategy": "adaptive",  # takes the barrier from the start's own complementarity
+        "fast_step_computation": "yes",
         "max_iter": 100,
         "warm_start_mult_bound_push": 1e-6,
         **{f"warm_start_{name}": push for name, push in _NEAR.items()},
@@ -33,6 +33,8 @@ _ATTEMPTS: dict[str, dict[str, Any]] = {
     "careful": {"mu_strategy": "adaptive", "mumps_pivtol": 1e-3},
     "probe": {"max_iter": 200},
 }
+# Pinned objectives leave enormous duals behind. Starting from those, MUMPS can spend minutes on one factorisation.
+_WORST_MISFIT = 10.0
 _SOLVED = ("Solve_Succeeded", "Feasible_Point_Found")
 _STALLED = (
     "Solved_To_Acceptable_Level",
@@ -57,7 +59,8 @@ class Ipopt:
     def solve(self, instance: Instance, start: Point, budget: Budget) -> Ending:
         self._watch.budget = budget
         instance = _with_freedom(instance)
-        ending = self._attempt("warm", instance, start) if start.row_duals is not None else None
+        is_warm = evidence.dual_misfit(self._problem, instance, start) <= _WORST_MISFIT
+        ending = self._attempt("warm", instance, start) if is_warm else None
         if ending is None or not (ending.status is Status.OPTIMAL or budget.spent()):
             ending = self._attempt("cold", instance, Point(start.x))  # only a cold attempt is trusted with bad news
         ending = self._examined(instance, start.x, ending)

@@ -9,9 +9,10 @@ import casadi
 
 from pyomo_moo.core.errors import SolverError
 from pyomo_moo.solvers.embedded.output import captured_output
-from pyomo_moo.solvers.embedded.runs import CASADI_OPTIONS
+from pyomo_moo.solvers.embedded.runs import CASADI_OPTIONS, load_plugin
 
-_ONLY_FOR_FILES = {"halt_on_ampl_error", "wantsol"}
+# Two are for NL files. CasADi always checks for NaN, and with Ipopt's own check on, an undefined equation crashes it.
+_DROPPED = {"halt_on_ampl_error", "wantsol", "check_derivatives_for_naninf"}
 _accepted: set[tuple[str, str, str]] = set()
 
 
@@ -20,7 +21,7 @@ def checked_options(plugin: str, options: Mapping[str, Any]) -> dict[str, Any]:
     plain = {
         str(name).removeprefix("OF_").removeprefix("bonmin."): _plain(setting)
         for name, setting in options.items()
-        if setting is not None and name not in _ONLY_FOR_FILES
+        if setting is not None and str(name).removeprefix("OF_") not in _DROPPED
     }
     if plain.get("nlp_scaling_method") == "user-scaling":
         plain["nlp_scaling_method"] = "none"  # the factors are already in the functions
@@ -42,6 +43,7 @@ def _plain(setting: Any) -> Any:
 
 
 def _try(plugin: str, name: str, setting: Any) -> None:
+    load_plugin(plugin)
     x = casadi.SX.sym("x")
     options = {**CASADI_OPTIONS, plugin: {"print_level": 0, "sb": "yes", name: setting}}
     with captured_output() as said, suppress(RuntimeError, NotImplementedError):
@@ -56,6 +58,7 @@ def _try(plugin: str, name: str, setting: Any) -> None:
 
 def ipopt_version() -> tuple[int, ...] | None:
     """Ipopt tells its version only in its log."""
+    load_plugin("ipopt")
     x = casadi.SX.sym("x")
     with captured_output() as said:
         casadi.nlpsol("trial", "ipopt", {"x": x, "f": x * x}, {**CASADI_OPTIONS, "ipopt": {"sb": "yes"}})()

@@ -54,6 +54,8 @@ class Problem:
             self.variables = self.leaves.variables
             self._bounds = variable_bounds(self.variables)
             self._row_bounds = row_bounds(self._sides)
+        self._static = (np.arange(len(self.rows)) >= len(live.rows)).astype(float)
+        self._static_numbers = self.leaves.numbers().copy()
         self.integer = integrality(self.variables)
         self.unit = 1 / np.array([factors.get(id(variable), 1.0) for variable in self.variables])
         self.row_scale = np.array([factors.get(id(row), 1.0) for row in self.rows])
@@ -92,9 +94,8 @@ class Problem:
 
     def static_violations(self, x: Vector) -> Vector:
         """By row, with zero for the live ones."""
-        static = np.arange(len(self.rows)) >= len(self.live.rows)
-        bodies, sizes = self._evaluate(self.constraints, self.leaves.numbers(), static.astype(float), x)
-        return np.where(static, violations(bodies, *self._row_bounds, sizes), 0.0)
+        bodies, sizes = self._evaluate(self.constraints, self._static_numbers, self._static, x)
+        return np.where(self._static, violations(bodies, *self._row_bounds, sizes), 0.0)
 
     def gradients(self, instance: Instance, x: Vector, row_duals: Vector) -> tuple[Vector, Vector]:
         """The objective's gradient, and the part of it that the rows' duals account for."""

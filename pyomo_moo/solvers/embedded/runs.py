@@ -1,15 +1,18 @@
 """One call of a CasADi solver: numbers in, a point out, in the model's own units."""
 
 import math
+import os
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import casadi
 import numpy as np
 
 from pyomo_moo.core.arrays import Vector
+from pyomo_moo.core.errors import SolverError
 from pyomo_moo.solvers.embedded.functions import Buffered
 from pyomo_moo.solvers.embedded.problem import Instance, Problem
 from pyomo_moo.solvers.protocol import Status
@@ -58,12 +61,27 @@ class Budget:
         return "The solve was asked to stop." if self.asked_to_stop() else "The time limit was reached."
 
 
+@cache
+def load_plugin(plugin: str) -> None:
+    """Give CasADi's own OpenBLAS one thread unless the user chose otherwise: on sparse models the others only spin."""
+    chosen = "OPENBLAS_NUM_THREADS" in os.environ
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        found = casadi.has_nlpsol(plugin)  # loads it, and OpenBLAS reads the variable only then
+    finally:
+        if not chosen:
+            os.environ.pop("OPENBLAS_NUM_THREADS", None)
+    if not found:
+        raise SolverError(f"This build of CasADi has no {plugin.capitalize()}. The one from `pip install casadi` has.")
+
+
 class Run:
     """A solver with one set of options, which CasADi fixes when it is made."""
 
     def __init__(self, problem: Problem, plugin: str, options: Mapping[str, Any], addend: Any = None) -> None:
         """`addend` is a function of the objective whose value is added to it."""
         self._problem = problem
+        load_plugin(plugin)
         nlp, derivatives = problem.functions
         if addend is not None:
             nlp = {**nlp, "f": nlp["f"] + addend(nlp["f"])}

@@ -1,10 +1,12 @@
 """Ipopt and Bonmin behind the Solver protocol."""
 
 import threading
+from collections import deque
 from typing import Any
 
 import numpy as np
 from pyomo.common.collections import ComponentMap
+from pyomo.common.gc_manager import PauseGC
 
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.recursion import with_deep_stack
@@ -21,6 +23,8 @@ from pyomo_moo.solvers.embedded.runs import Budget, Point
 from pyomo_moo.solvers.interrupt import stop_requests
 from pyomo_moo.solvers.protocol import Measurement, Outcome, Program, SolverChoice, Status
 
+_REMEMBERED = 4
+
 
 class EmbeddedSolver:
     """Ipopt, or Bonmin if `integer`. A new live member costs a recompilation; every other change is only numbers."""
@@ -29,14 +33,14 @@ class EmbeddedSolver:
         self.name = "moo.bonmin" if integer else "moo.ipopt"
         self._program, self._tee, self._integer = program, choice.tee, integer
         self._options = checked_options("bonmin" if integer else "ipopt", choice.options)
-        self._static_rows = program.static_constraints()
-        live = LiveMembers.of(program)
-        self._gauge = Gauge(program.variables, live.variables)
-        self._compile(live)
+        with PauseGC():  # its full passes over a large model would make the set-up grow faster than the model
+            self._static_rows = program.static_constraints()
+            live = LiveMembers.of(program)
+            self._gauge = Gauge(program.variables, live.variables)
+            self._compile(live)
+            self._output_leaves = Leaves(live_params=live.params)
+            self._outputs = with_deep_stack(lambda: Rows(program.outputs, self._output_leaves))
         self._last = Point(values_of(self._problem.variables))
-
-        self._output_leaves = Leaves(live_params=live.params)
-        self._outputs = with_deep_stack(lambda: Rows(program.outputs, self._output_leaves))
         self._read_output_columns = self._gauge.reader(self._output_leaves.variables)
 
     def solve(
@@ -47,7 +51,7 @@ class EmbeddedSolver:
             self._follow_live_members()
             problem = self._problem
             instance = problem.instance()
-            first = self._last if start is None else Point(self._read_columns(start))
+            first = self._last if start is None else self._starting_at(start)
             ending = self._engine.solve(instance, first, budget)
         point = ending.point
         if point is None or not (
@@ -56,14 +60,14 @@ class EmbeddedSolver:
         ):
             return Outcome(ending.status, ending.message)
 
-        live, duals = problem.live, None
+        live, values, duals = problem.live, self._write_values(point.x), None
         if ending.status is Status.OPTIMAL:
             self._last = point
+            self._recent.appendleft((values.copy(), point))
             if point.row_duals is not None and point.bound_duals is not None:
                 duals = _by_component(live.rows, point.row_duals)
                 duals.update(_by_component(live.variables, point.bound_duals))
         objective = problem.objective_value(instance, point.x)
-        values = self._write_values(point.x)
         return Outcome(ending.status, ending.message, values, objective, _by_component(live.variables, point.x), duals)
 
     def measure(self, values: Vector) -> Measurement:
@@ -73,9 +77,17 @@ class EmbeddedSolver:
         violations = self._problem.static_violations(self._read_columns(values))
         return self._gauge.measurement(values, outputs, self._problem.rows, violations)
 
+    def _starting_at(self, values: Vector) -> Point:
+        """A start that was a recent answer comes with its duals, which makes it a warm one."""
+        for known, point in self._recent:
+            if np.array_equal(known, values, equal_nan=True):
+                return point
+        return Point(self._read_columns(values))
+
     def _compile(self, live: LiveMembers) -> None:
         self._problem = Problem(self._program.model, self._static_rows, live)
         self._engine = Engine(self._problem, self._options, tee=self._tee, integer=self._integer)
+        self._recent: deque[tuple[Vector, Point]] = deque(maxlen=_REMEMBERED)
         self._read_columns = self._gauge.reader(self._problem.variables)
         self._write_values = self._gauge.writer(self._problem.variables)
 
