@@ -1,5 +1,6 @@
 """A user's model, copied and compiled once, on which any scalarization can be solved."""
 
+from collections.abc import Sequence
 from dataclasses import astuple
 
 import numpy as np
@@ -34,6 +35,7 @@ class Problem:
         program = Program(copy.model, variables, [self.formulation.block, *copy.live_blocks], minimised)
         self.runner = Runner(program, self.model_class, settings, self.budget)
         self._latest: Vector | None = None
+        self._incumbents: Sequence[Vector] = ()
         if not self.model_class.linear:
             self.rescale(*self.sensitivity(self.runner.initial))
 
@@ -90,9 +92,15 @@ class Problem:
             answer = self.runner.best_of_starts(solve_from, start) if multistart else solve_from(start)
         except UnboundedError as error:
             raise self._name_unbounded(scalarization) or error from None
+        self._incumbents = answer.outcome.incumbents
         duals = answer.outcome.duals if self.model_class.continuous else None
         multipliers = None if duals is None else self.formulation.multipliers(scalarization, duals)
         return Point(answer.outputs, answer.values, answer.optimal, multipliers)
+
+    def incumbents(self) -> tuple[Point, ...]:
+        """The other feasible points that the latest solve met on its way."""
+        measured = ((values, self.runner.solver.measure(values)) for values in self._incumbents)
+        return tuple(Point(seen.outputs, values, optimal=False) for values, seen in measured if seen.feasible)
 
     def rescale(self, width: Vector, origin: Vector) -> None:
         """Let a nonlinear solver see each objective from `origin`, in units that suit a range of `width`."""

@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -25,6 +26,19 @@ class Budget:
     deadline: float | None = None  # on the clock of time.monotonic
     stop: threading.Event = field(default_factory=threading.Event)
 
+    def seconds_left(self) -> float | None:
+        return None if self.deadline is None else max(self.deadline - time.monotonic(), 0.0)
+
+    def is_spent(self) -> bool:
+        return self.stop.is_set() or self.seconds_left() == 0
+
+    def check(self) -> None:
+        """Raise the error that says why no further solve may begin, if none may."""
+        if self.stop.is_set():
+            raise CancelledError("The solve was cancelled.")
+        if self.seconds_left() == 0:
+            raise LimitError("The time limit was reached.")
+
 
 @dataclass(frozen=True, eq=False)
 class Answer:
@@ -46,15 +60,18 @@ class Runner:
         self.solver = compile_program(program, settings.choice, model_class)
         self._program, self._settings, self._budget = program, settings, budget
         self._local = not (model_class.convex or settings.convex)
+        self._starts = settings.starts
         self.initial = values_of(program.variables)
         self._box: Vector | None = None
 
     def run(self, start: Vector | None = None) -> Answer:
-        time_limit = self._time_left()
+        self._budget.check()
+        limits = (self._settings.time_limit, self._budget.seconds_left())
+        time_limit = min((seconds for seconds in limits if seconds is not None), default=None)
         self._budget.solves += 1
         outcome = self.solver.solve(start, time_limit, self._budget.stop)
-        if outcome.status is Status.LIMIT:
-            self._raise_if_cancelled()
+        if outcome.status is Status.LIMIT and self._budget.stop.is_set():
+            self._budget.check()
         if outcome.values is None or outcome.status not in (Status.OPTIMAL, Status.LIMIT):
             raise self._error(outcome)
         values, measured = outcome.values, self.solver.measure(outcome.values)
@@ -72,7 +89,7 @@ class Runner:
 
     def best_of_starts(self, solve: Callable[[Vector | None], Answer], start: Vector | None) -> Answer:
         """Solve from `start`, and on a non-convex model from the further seeded starts as well. Keep the best."""
-        if not self._local or self._settings.starts == 1:
+        if not self._local or self._starts == 1:
             return solve(start)
         answers, errors = [], []
         for point in [start, *self._scattered_starts()]:
@@ -85,6 +102,15 @@ class Runner:
         if not answers:
             raise errors[0]
         return _best(answers)
+
+    @contextmanager
+    def at_least(self, starts: int) -> Iterator[None]:
+        """Within this, a non-convex problem is solved from no fewer starts."""
+        self._starts = max(starts, self._settings.starts)
+        try:
+            yield
+        finally:
+            self._starts = self._settings.starts
 
     def filled(self, values: Vector) -> Vector:
         """With each missing value set as near to zero as its bounds allow."""
@@ -103,23 +129,9 @@ class Runner:
         centre = np.clip(self.filled(self.initial), lower, upper)
         reach = 10 * np.maximum(1, np.abs(centre))
         low, high = np.where(np.isinf(lower), centre - reach, lower), np.where(np.isinf(upper), centre + reach, upper)
-        count, random = self._settings.starts - 1, np.random.default_rng(self._settings.seed)
+        count, random = self._starts - 1, np.random.default_rng(self._settings.seed)
         for strata in random.permuted(np.tile(np.arange(count), (len(centre), 1)), axis=1).T:
             yield low + (high - low) * (strata + random.random(len(centre))) / count
-
-    def _raise_if_cancelled(self) -> None:
-        if self._budget.stop.is_set():
-            raise CancelledError("The solve was cancelled.")
-
-    def _time_left(self) -> float | None:
-        self._raise_if_cancelled()
-        limit = self._settings.time_limit
-        if self._budget.deadline is None:
-            return limit
-        left = self._budget.deadline - time.monotonic()
-        if left <= 0:
-            raise LimitError("The time limit was reached.")
-        return left if limit is None else min(limit, left)
 
     def _error(self, outcome: Outcome) -> MooError:
         said = f"the solver {self.solver.name!r} says: {outcome.message or outcome.status.value}"

@@ -29,6 +29,11 @@ class Scaling:
     def apply(self, levels: Vector) -> Vector:
         return (levels - self.offset) / self.unit
 
+    def resolution(self, levels: Vector | float) -> Vector:
+        """The least difference near these levels of a linear model's objectives that is not solver noise."""
+        noise = 1e-6 * self.unit + 1e-10 * np.abs(levels)
+        return np.where(self.step > 0, np.minimum(noise, self.step / 2), noise)
+
 
 def natural_scaling(minimised: Sequence[Any], names: Sequence[str]) -> Scaling:
     """Scale linear objectives by their coefficients. Nonlinear ones are left as they are until their range is known."""

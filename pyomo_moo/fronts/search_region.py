@@ -1,0 +1,180 @@
+"""Every non-dominated point of objectives over integer variables, after Tamby and Vanderpooten (2021).
+
+Take a zone {y < u} that no known point dominates, drop its bound on one objective, and minimise that objective within
+the other bounds. The optimum is a new point or proves the zone empty, and either way it proves empty every zone below
+it. Completeness rests on those optima alone: a tie that is broken badly costs a further solve and nothing else.
+"""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
+
+from pyomo_moo.analysis.efficiency import labelled
+from pyomo_moo.analysis.problem import Problem
+from pyomo_moo.core.arrays import Vector
+from pyomo_moo.core.errors import InfeasibleError, SolverError
+from pyomo_moo.core.ranges import Ranges
+from pyomo_moo.core.scalarization import Scalarization, only
+from pyomo_moo.core.solution import Point
+from pyomo_moo.fronts.search import Search, Verdict, non_dominated, objectives_of
+from pyomo_moo.fronts.tasks import Result, Task
+from pyomo_moo.fronts.zones import Zones
+
+_FINEST_STEP = 1e-5  # in the solver's units, for an objective whose coefficients have no common step
+_MARGIN = 0.75  # in steps: "below u" is put to the solver as "at most u - 0.75"
+_TRUSTED_WEIGHT = 5e-6  # of a step, in the solver's units; a lighter one may be lost in its tolerances
+_RETRIES = 2
+
+
+class SearchRegion(Search):
+    """Works in levels: each objective counted in its steps from the ideal point."""
+
+    name = "search_region"
+    ordered = False
+
+    def __init__(self, problem: Problem, known: Sequence[Point], ranges: Ranges, wanted: int | None) -> None:
+        self._problem, self._ranges, self._wanted = problem, ranges, wanted
+        scaling, count = problem.scaling, len(ranges.ideal)
+        self._stepped = scaling.step > 0
+        self._step = np.where(self._stepped, scaling.step, _FINEST_STEP * scaling.unit)
+        worst = [compute_bounds_on_expr(f)[1] if problem.model_class.linear else None for f in problem.copy.minimised]
+        self._worst = self._levels(np.array([np.inf if value is None else value for value in worst]))
+        self._zones = Zones(count)
+        self._empty = np.where(np.eye(count, dtype=bool), 0.0, np.inf)  # nothing lies strictly below any of these
+        self._found: list[Point] = []
+        self._found_levels = np.empty((0, count))
+        self._pool: list[Point] = []  # feasible points to start from, efficient or not
+        self._pool_levels = np.empty((0, count))
+        self._setbacks: dict[bytes, int] = {}
+        self._doubt = ""
+        self._remember(known)
+        for point in known:
+            self._add(point)
+
+    def tasks(self, running: Collection[Task]) -> Iterator[Task]:
+        if self._wanted is not None and self.count() + len(running) >= self._wanted:
+            return
+        busy = [self._box_of(task) for task in running]
+        upper, count = self._zones.upper, len(self._step)
+        sides = np.log(np.clip(np.minimum(upper, self._worst + 1), 1, 1e18))
+        volumes = sides.sum(axis=1, keepdims=True) - sides
+        free = np.ones(len(upper), dtype=bool)
+        for box in busy:
+            free &= ~(upper <= box).all(axis=1)
+        while free.any():
+            zone, index = divmod(int(np.where(free[:, None], volumes, -1).argmax()), count)
+            box = np.where(only(index, count) > 0, np.inf, upper[zone])
+            yield self._task(box, index)
+            free &= ~(upper <= box).all(axis=1)
+            busy.append(box)
+        if count == 2 and len(upper):
+            yield from self._halves(busy)
+
+    def learn(self, task: Task, result: Result) -> None:
+        box, index = self._box_of(task), self._minimised_in(task)
+        self._remember([*filter(None, [result.point]), *result.passed])
+        corner = box.copy()
+        if result.point is not None:
+            corner[index] = self._levels(result.point.objectives)[index]
+        inside = result.point is None or (self._levels(result.point.objectives) < box).all()
+        refuted = (self._pool_levels <= corner - _MARGIN).all(axis=1).any()
+        if result.error is not None and not isinstance(result.error, InfeasibleError):
+            raise result.error
+        if not inside or (refuted and (result.proved or result.error)):
+            self._setbacks[task.key] = self._setbacks.get(task.key, 0) + 1
+            if self._setbacks[task.key] > _RETRIES:
+                raise SolverError(
+                    f"The answers of the solver {self._problem.runner.solver.name!r} contradict each other."
+                )
+            return
+        if result.point is not None:
+            self._add(result.point)
+            if not result.proved:
+                self._doubt = "A solve ended at a limit before it had proved its optimum, so points may be missing."
+        self._empty = np.vstack([self._empty, corner])
+        self._zones.keep(~(self._zones.upper <= corner + 0.1).all(axis=1))
+
+    def points(self) -> list[Point]:
+        points = non_dominated(self._found, self._found_levels)
+        if not self.verdict().complete:
+            return points
+        return [
+            point
+            if point.efficiency == "proper"
+            else labelled(self._problem, replace(point, optimal=True), "efficient")
+            for point in points
+        ]
+
+    def count(self) -> int:
+        return len(self._found)
+
+    def verdict(self) -> Verdict:
+        if len(self._zones.upper):
+            return Verdict(False, f"The {self._wanted} points that were asked for have been found.")
+        if not self._problem.convex:
+            return Verdict(False, "The solver found no further point, which on a non-convex model is no proof.")
+        if self._doubt:
+            return Verdict(False, self._doubt)
+        names = self._problem.objectives.names
+        limits = ", ".join(f"{self._step[i]:.1g} in {names[i]}" for i in np.flatnonzero(~self._stepped))
+        return Verdict(True, "Every non-dominated point was found" + (f", to within {limits}." if limits else "."))
+
+    def _levels(self, objectives: Vector) -> Vector:
+        levels = (objectives - self._ranges.ideal) / self._step
+        return np.where(self._stepped, levels.round(), levels.round(2))
+
+    def _task(self, box: Vector, index: int) -> Task:
+        count = len(box)
+        bounds = self._ranges.ideal + (box - _MARGIN) * self._step
+        fitting = np.flatnonzero((self._pool_levels <= box - _MARGIN).all(axis=1))
+        # All the other objectives together must weigh less than one step of this one.
+        tie_weight = 1 / (np.delete(np.minimum(box, self._worst), index).sum() + 2)
+        weights = np.where(only(index, count) > 0, 1.0, tie_weight)
+        best = fitting[np.argsort(self._pool_levels[fitting] @ weights)[:1]]
+        starts = tuple(self._pool[position].values for position in best)
+        if tie_weight > 0:
+            trusted = tie_weight * self._step[index] / self._problem.scaling.unit[index] >= _TRUSTED_WEIGHT
+            if trusted or self._wanted is None:
+                tied = Scalarization(weights=weights / self._step, bounds=bounds)
+                return Task(tied, starts, claim="efficient" if trusted else "weak")
+        return Task(Scalarization(weights=only(index, count), bounds=bounds), starts, span=self._ranges.span)
+
+    def _halves(self, busy: list[Vector]) -> Iterator[Task]:
+        """With two objectives there is often one zone only. Idle workers begin in the middle of what is left."""
+        for upper in self._zones.upper:
+            beyond = self._empty[self._empty[:, 0] >= upper[0], 1].max(initial=0)
+            marks = sorted({beyond, upper[1], *(box[1] for box in busy if beyond < box[1] < upper[1])})
+            widest = int(np.diff(marks).argmax()) if len(marks) > 1 else None
+            if widest is not None and marks[widest + 1] - marks[widest] > self._ranges.span[1] / self._step[1] / 16 + 2:
+                yield self._task(np.array([np.inf, np.ceil((marks[widest] + marks[widest + 1]) / 2)]), 0)
+
+    def _box_of(self, task: Task) -> Vector:
+        return self._levels(task.scalarization.bounds + _MARGIN * self._step)
+
+    def _minimised_in(self, task: Task) -> int:
+        return int((task.scalarization.weights * self._step).argmax())
+
+    def _add(self, point: Point) -> None:
+        levels = self._levels(point.objectives)
+        if (self._found_levels <= levels).all(axis=1).any():
+            return
+        kept = np.flatnonzero(~(levels <= self._found_levels).all(axis=1))
+        self._found = [*(self._found[position] for position in kept), point]
+        self._found_levels = np.vstack([self._found_levels[kept], levels])
+        new = self._zones.add(levels)
+        closed = (new[:, None, :] <= self._empty + 0.1).all(axis=2).any(axis=1)
+        self._zones.keep(np.concatenate([np.ones(len(self._zones.upper) - len(new), dtype=bool), ~closed]))
+
+    def _remember(self, points: Sequence[Point]) -> None:
+        for point, levels in zip(points, self._levels(objectives_of(points).reshape(-1, len(self._step))), strict=True):
+            if (self._pool_levels <= levels).all(axis=1).any():
+                continue
+            if (levels <= self._empty - _MARGIN).all(axis=1).any() and not self._doubt:
+                self._doubt = "The solver found a point where it had said there was none, so points may be missing."
+            kept = np.flatnonzero(~(levels <= self._pool_levels).all(axis=1))
+            if len(kept) < len(self._pool):
+                self._pool, self._pool_levels = [self._pool[position] for position in kept], self._pool_levels[kept]
+            self._pool.append(point)
+            self._pool_levels = np.vstack([self._pool_levels, levels])

@@ -1,0 +1,53 @@
+"""Which algorithm runs: the one the user names, or the one that fits the model."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from pyomo.core.expr.visitor import identify_variables
+
+from pyomo_moo.analysis.problem import Problem
+from pyomo_moo.core.errors import PreferenceError, unknown_name
+from pyomo_moo.core.ranges import Ranges
+from pyomo_moo.core.solution import Point
+from pyomo_moo.fronts.benson import Benson
+from pyomo_moo.fronts.search import Search
+from pyomo_moo.fronts.search_region import SearchRegion
+from pyomo_moo.fronts.spread import Spread
+
+ALGORITHMS: dict[str, Callable[[Problem, Sequence[Point], Ranges, int | None], Search]] = {
+    "search_region": SearchRegion,
+    "dichotomy": Benson,
+    "benson": Benson,
+    "spread": Spread,
+}
+
+
+def choose_algorithm(problem: Problem, name: Any, points: int | None) -> str:
+    model_class, count = problem.model_class, len(problem.objectives)
+    is_lp = model_class.linear and model_class.continuous
+    if name is None:
+        if is_lp:
+            return "dichotomy" if count == 2 else "benson"
+        enumerable = model_class.objective_degree in (0, 1) and has_integer_objectives(problem)
+        return "search_region" if enumerable and points is None else "spread"
+    if not isinstance(name, str) or name not in ALGORITHMS:
+        raise PreferenceError(unknown_name("algorithm", name, ALGORITHMS))
+    if name == "search_region" and (variable := _continuous_variable(problem)) is not None:
+        raise PreferenceError(
+            f"'search_region' needs objectives over integer variables, but {variable.name!r} is continuous. "
+            "Use 'spread', or declare it integer if it only takes whole values."
+        )
+    if name in ("dichotomy", "benson") and not is_lp:
+        raise PreferenceError(f"{name!r} needs an LP, and this model is {model_class}. Leave `algorithm` out.")
+    if name == "dichotomy" and count > 2:
+        raise PreferenceError(f"'dichotomy' takes two objectives, and there are {count}. Use 'benson'.")
+    return name
+
+
+def has_integer_objectives(problem: Problem) -> bool:
+    return _continuous_variable(problem) is None
+
+
+def _continuous_variable(problem: Problem) -> Any:
+    used = (x for f in problem.copy.minimised for x in identify_variables(f, include_fixed=False))
+    return next((variable for variable in used if not variable.is_integer()), None)

@@ -1,0 +1,37 @@
+"""The part of objective space that no known point dominates, as a union of zones {y < u}."""
+
+import numpy as np
+
+from pyomo_moo.core.arrays import Vector
+
+_BLOCK = 2_000_000  # comparisons at a time, which bounds the memory
+
+
+class Zones:
+    """`upper` has a row u per zone: the local upper bounds of Klamroth, Lacour and Vanderpooten (2015)."""
+
+    def __init__(self, count: int) -> None:
+        self.upper = np.full((1, count), np.inf)
+        self._points = np.empty((0, count))
+
+    def add(self, point: Vector) -> Vector:
+        """Split the zones that hold this point. The new zones come last in `upper`, and are returned."""
+        hit = (point < self.upper).all(axis=1)
+        if not hit.any():
+            return self.upper[:0]
+        self._points = np.vstack([self._points[~(point <= self._points).all(axis=1)], point])
+        count = len(point)
+        parts = np.where(np.eye(count, dtype=bool), point, self.upper[hit][:, None, :]).reshape(-1, count)
+        blocks = np.array_split(parts, 1 + len(parts) * self._points.size // _BLOCK)
+        new = np.vstack([block[self._is_maximal(block)] for block in blocks])
+        self.upper = np.vstack([self.upper[~hit], new])
+        return new
+
+    def keep(self, wanted: np.ndarray) -> None:
+        self.upper = self.upper[wanted]
+
+    def _is_maximal(self, upper: Vector) -> np.ndarray:
+        """A zone lies within no other if each of its finite sides rests on a point that is inside all the others."""
+        inside = self._points < upper[:, None, :]
+        resting = (self._points == upper[:, None, :]) & (inside.sum(axis=2, keepdims=True) == upper.shape[1] - 1)
+        return (resting.any(axis=1) | np.isinf(upper)).all(axis=1)
