@@ -63,7 +63,7 @@ class Ipopt:
         ending = self._attempt("warm", instance, start) if is_warm else None
         if ending is None or not (ending.status is Status.OPTIMAL or budget.spent()):
             ending = self._attempt("cold", instance, Point(start.x))  # only a cold attempt is trusted with bad news
-        ending = self._examined(instance, start.x, ending)
+        ending = self._examined(instance, start.x, self._tightened(instance, ending))
         if ending.status is Status.FAILED:
             retry = self._attempt("careful", instance, Point(self._defined_near(instance, start.x)))
             if retry.status is not Status.FAILED:
@@ -94,6 +94,20 @@ class Ipopt:
             message += " A function or its derivative is undefined: give the variables bounds and starting values."
         return Ending(Status.FAILED, message, point)
 
+    def _tightened(self, instance: Instance, ending: Ending) -> Ending:
+        """Ipopt lets variables stray from their bounds, and moving them back breaks a row with large coefficients.
+
+        Once that has happened, this problem gets less leeway in every solve.
+        """
+        point = ending.point
+        if ending.status is not Status.OPTIMAL or point is None or "bound_relax_factor" in self._options:
+            return ending
+        if evidence.is_feasible(self._problem, instance, point.x):
+            return ending
+        self._options = {**self._options, "bound_relax_factor": 1e-12}
+        self._runs.clear()
+        return self._attempt("cold", instance, Point(point.x))
+
     def _any_point(self, instance: Instance, x: Vector) -> Ending:
         return self._attempt("cold", replace(instance, objective_weights=0 * instance.objective_weights), Point(x))
 
@@ -101,6 +115,8 @@ class Ipopt:
         """If the last point lies far out, find out whether the objective has a lower bound."""
         problem, point = self._problem, ending.point
         if point is None or ending.status is Status.INFEASIBLE or self._watch.budget.spent():
+            return ending
+        if not instance.objective_weights.any():
             return ending
         if ending.status is Status.OPTIMAL:
             column = evidence.still_sliding(problem, instance, point)

@@ -23,13 +23,18 @@ def checked_options(plugin: str, options: Mapping[str, Any]) -> dict[str, Any]:
         for name, setting in options.items()
         if setting is not None and str(name).removeprefix("OF_") not in _DROPPED
     }
-    if plain.get("nlp_scaling_method") == "user-scaling":
+    if wants_scaling(plain):
         plain["nlp_scaling_method"] = "none"  # the factors are already in the functions
     for name, setting in plain.items():
         if (plugin, name, repr(setting)) not in _accepted:
             _try(plugin, name, setting)
             _accepted.add((plugin, name, repr(setting)))
     return plain
+
+
+def wants_scaling(options: Mapping[str, Any]) -> bool:
+    """Like the executable, use `scaling_factor` Suffixes only on request: a partial set of factors can do harm."""
+    return options.get("nlp_scaling_method") == "user-scaling"
 
 
 def _plain(setting: Any) -> Any:

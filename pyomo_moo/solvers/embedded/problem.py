@@ -43,11 +43,11 @@ class Problem:
     The solver sees each row times its `row_scale`, and each column divided by its `unit`.
     """
 
-    def __init__(self, model: Any, rows: Sequence[Any], live: LiveMembers) -> None:
+    def __init__(self, model: Any, rows: Sequence[Any], live: LiveMembers, *, scaled: bool = False) -> None:
         refuse_unsupported(model)
         self.rows, self.objectives, self.live = [*live.rows, *rows], live.objectives, live
         self.leaves = Leaves(live.variables, live.params)
-        factors = scaling_factors(model)
+        factors = scaling_factors(model) if scaled else {}
         with PauseGC():
             self._sides = [row.to_bounded_expression() for row in self.rows]
             self.constraints, self.objective = with_deep_stack(lambda: self._translate(factors))

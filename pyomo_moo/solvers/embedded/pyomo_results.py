@@ -17,7 +17,7 @@ from pyomo_moo.core.errors import ModelError, listing
 from pyomo_moo.solvers.algebra.bounds import values_of
 from pyomo_moo.solvers.algebra.live_members import LiveMembers
 from pyomo_moo.solvers.embedded.engine import Engine
-from pyomo_moo.solvers.embedded.options import checked_options
+from pyomo_moo.solvers.embedded.options import checked_options, wants_scaling
 from pyomo_moo.solvers.embedded.problem import Problem
 from pyomo_moo.solvers.embedded.runs import Budget, Ending, Point
 from pyomo_moo.solvers.interrupt import stop_requests
@@ -37,7 +37,8 @@ def solve_model(model: Any, options: Mapping[str, Any], *, tee: bool, seconds: f
     with stop_requests(None) as asked_to_stop:
         budget = Budget(seconds, asked_to_stop)
         live = LiveMembers(objectives=_objectives(model))
-        problem = Problem(model, list(model.component_data_objects(pyo.Constraint, active=True)), live)
+        rows = list(model.component_data_objects(pyo.Constraint, active=True))
+        problem = Problem(model, rows, live, scaled=wants_scaling(options))
         integer = bool(problem.integer.any())
         options = checked_options("bonmin" if integer else "ipopt", options)
         instance = problem.instance()

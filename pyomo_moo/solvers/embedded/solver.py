@@ -17,7 +17,7 @@ from pyomo_moo.solvers.algebra.live_members import LiveMembers
 from pyomo_moo.solvers.embedded.engine import Engine
 from pyomo_moo.solvers.embedded.evidence import is_feasible
 from pyomo_moo.solvers.embedded.functions import Rows
-from pyomo_moo.solvers.embedded.options import checked_options
+from pyomo_moo.solvers.embedded.options import checked_options, wants_scaling
 from pyomo_moo.solvers.embedded.problem import Problem
 from pyomo_moo.solvers.embedded.runs import Budget, Point
 from pyomo_moo.solvers.interrupt import stop_requests
@@ -33,6 +33,7 @@ class EmbeddedSolver:
         self.name = "moo.bonmin" if integer else "moo.ipopt"
         self._program, self._tee, self._integer = program, choice.tee, integer
         self._options = checked_options("bonmin" if integer else "ipopt", choice.options)
+        self._scaled = wants_scaling(choice.options)
         with PauseGC():  # its full passes over a large model would make the set-up grow faster than the model
             self._static_rows = program.static_constraints()
             live = LiveMembers.of(program)
@@ -85,7 +86,7 @@ class EmbeddedSolver:
         return Point(self._read_columns(values))
 
     def _compile(self, live: LiveMembers) -> None:
-        self._problem = Problem(self._program.model, self._static_rows, live)
+        self._problem = Problem(self._program.model, self._static_rows, live, scaled=self._scaled)
         self._engine = Engine(self._problem, self._options, tee=self._tee, integer=self._integer)
         self._recent: deque[tuple[Vector, Point]] = deque(maxlen=_REMEMBERED)
         self._read_columns = self._gauge.reader(self._problem.variables)

@@ -16,7 +16,7 @@ from pyomo.contrib.solver.common.base import LegacySolverWrapper, SolverBase
 from pyomo.opt import OptSolver, SolverStatus
 from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
-from pyomo_moo.solvers.external.settings import configured, is_configured, legacy_options
+from pyomo_moo.solvers.external.settings import configured, highs_clock, is_configured, legacy_options
 from pyomo_moo.solvers.protocol import SolverChoice
 
 _NO_LIMIT = 1e9  # seconds
@@ -49,6 +49,8 @@ class Interface:
             whole_seconds = math.ceil(seconds) if seconds is not None and isinstance(solver, OptSolver) else seconds
             return self._legacy(model, duals, timelimit=whole_seconds, options=options or None)
 
+        if seconds is not None and duals:  # only a continuous model is asked for duals
+            seconds += highs_clock(solver)
         # A persistent solver remembers a time limit until it is given another.
         self._was_limited |= seconds is not None
         with configured(

@@ -77,6 +77,11 @@ def configured(solver: Any, options: Mapping[str, Any], seconds: float | None) -
             set_highs_option("log_to_console", False)  # Pyomo hides the log of a solve, but not that of an update
 
 
+def highs_clock(solver: Any) -> float:
+    """HiGHS holds an LP's time limit against the time of all its solves so far. Zero for any other solver."""
+    return getattr(getattr(solver, "_solver_model", None), "getRunTime", float)()
+
+
 def _copy_appsi_options(solver: Any, options: Mapping[str, Any]) -> Mapping[str, Any]:
     for name in _APPSI_OPTIONS:
         if hasattr(solver, name):
