@@ -1,6 +1,7 @@
 """Small models, and checks of them that share no code with the library."""
 
 import itertools
+import re
 from dataclasses import dataclass, replace
 from io import StringIO
 
@@ -95,4 +96,5 @@ def printed(model):
     """Everything about a model that a user can see."""
     text = StringIO()
     model.pprint(ostream=text)
-    return text.getvalue()
+    # Pyomo keeps one clock of staleness for all models, so solving a copy may change that column.
+    return re.sub(r"( : +(?:True|False)) : +(?:True|False) :", r"\1 :", text.getvalue())

@@ -8,7 +8,8 @@ from pyomo_moo.analysis.payoff import PayoffTable, compute_payoff
 from pyomo_moo.analysis.problem import Problem
 from pyomo_moo.analysis.settings import Settings
 from pyomo_moo.analysis.stages import improve
-from pyomo_moo.core.errors import LimitError, ModelError, SolverError, listing
+from pyomo_moo.core.arrays import Vector
+from pyomo_moo.core.errors import InfeasibleError, LimitError, ModelError, SolverError, listing
 from pyomo_moo.core.private_copy import PrivateCopy
 from pyomo_moo.core.scalarization import Scalarization, only
 from pyomo_moo.core.solution import Point
@@ -37,6 +38,18 @@ def ideal_point(model: Any, objectives: Any = None, **options: Any) -> dict[str,
     return problem.objectives.named(np.min([point.objectives for point in points], axis=0))
 
 
+def _completed(model: Any, objectives: Any, problem: Problem) -> Vector:
+    """The user's values, with values that fit them for the variables that reformulating logic has added."""
+    pinned = PrivateCopy(model, objectives)
+    for variable in pinned.user_variables:
+        if variable.value is not None:
+            variable.fix()
+    try:
+        return Problem(pinned, problem.settings).solve(Scalarization(weights=np.ones(len(problem.objectives)))).values
+    except InfeasibleError:
+        return problem.runner.initial
+
+
 def is_efficient(model: Any, objectives: Any = None, *, tolerance: float = 1e-5, **options: Any) -> bool:
     """Whether the variables' present values are feasible, and no solution is better in one objective at no loss.
 
@@ -46,6 +59,9 @@ def is_efficient(model: Any, objectives: Any = None, *, tolerance: float = 1e-5,
     problem = _problem(model, objectives, options)
     values = problem.runner.initial
     measured = problem.runner.solver.measure(values)
+    if not measured.feasible and len(values) > len(problem.copy.table) and not problem.copy.used_without_value():
+        values = _completed(model, objectives, problem)
+        measured = problem.runner.solver.measure(values)
     if not (measured.feasible and np.isfinite(measured.outputs).all()):
         if unset := problem.copy.used_without_value():
             raise ModelError(

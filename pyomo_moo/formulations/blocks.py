@@ -5,6 +5,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.modeling import unique_component_name
+from pyomo.core.expr.numeric_expr import SumExpression
 
 
 def attach(model: Any, block: Any, name: str) -> None:
@@ -12,8 +13,18 @@ def attach(model: Any, block: Any, name: str) -> None:
     model.add_component(unique_component_name(model, name), block)
 
 
+def detached(expression: Any) -> Any:
+    """One of the user's expressions, safe to add terms to.
+
+    Pyomo extends a sum inside the list of terms that it already has. Ours would stay hidden in the user's sum, and
+    once their Block is gone the model could no longer be cloned.
+    """
+    return type(expression)(list(expression.args)) if isinstance(expression, SumExpression) else expression
+
+
 def without_units(expression: Any) -> Any:
-    """Divide an expression by its physical units, so that it can be added to others."""
+    """One of the user's expressions divided by its physical units, so that it can be added to others."""
+    expression = detached(expression)
     if "pint" not in sys.modules:  # then no model has units, and asking would import pint
         return expression
     from pyomo.core.base.units_container import UnitsError

@@ -12,8 +12,7 @@ def compile_program(program: Program, choice: SolverChoice, model_class: ModelCl
     """Compile `program` once, for the solver that `choice` asks for. Each solver is imported only when it is used."""
     solver = _default(model_class) if choice.solver is None else choice.solver
     name = solver if isinstance(solver, str) else None
-    if name is not None:
-        _check_fit(name, model_class)
+    _check_fit(name or str(getattr(solver, "name", "")).lower(), model_class)
     if name == "highs":
         from pyomo_moo.solvers.highs import HighsSolver
 

@@ -140,8 +140,12 @@ def _instance(model: Any, data: str | None, path: Path) -> Any:
             raise ModelError(f"The model in {path} is concrete, so it cannot take the data in {data}.")
         return model
     if data is None:
-        with _users_code(path, "It is an AbstractModel: does it need a .dat file?"):
-            return model.create_instance()
+        question = "It is an AbstractModel: does it need a .dat file?"
+        with _users_code(path, question):
+            instance = model.create_instance()
+        if not instance.nvariables():
+            raise ModelError(f"The model in {path} has no variables. {question}")
+        return instance
     source = Path(data).expanduser()
     try:
         text = read_file(source).decode().replace("\r\n", "\n").replace("\r", "\n")

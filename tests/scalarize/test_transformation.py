@@ -1,6 +1,8 @@
+import gc
 import importlib
 import subprocess
 import sys
+import weakref
 
 import pyomo.environ as pyo
 import pytest
@@ -10,7 +12,7 @@ from pytest import approx
 
 import pyomo_moo as moo
 from pyomo_moo.examples import lp3, truss
-from tests.models import objective_values, printed, two_objectives, values
+from tests.models import objective_values, printed, random_linear, two_objectives, values
 from tests.preferences import NEED_DUALS, RANGE_SCALED, preferences_for
 
 NAMES = ["f1", "f2", "f3"]
@@ -143,6 +145,17 @@ def test_tokens_work_once_and_on_their_own_model():
         scalarize.apply_to(m, reverse=token)
     with pytest.raises(moo.PreferenceError, match="token"):
         scalarize.apply_to(m, reverse=True)
+
+
+def test_reversal_leaves_nothing_inside_the_users_sums():
+    m = random_linear(0, integer=True).model()
+    token = scalarize.apply_to(m)
+    added = weakref.ref(moo.get_formulation(m).block.z[0])
+    scalarize.apply_to(m, reverse=token)
+    del token
+    gc.collect()
+    assert added() is None
+    assert printed(m.clone()) == printed(m)
 
 
 def test_reversal_restores_which_objectives_were_active():
