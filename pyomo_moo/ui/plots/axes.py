@@ -1,0 +1,48 @@
+"""An objective as it is displayed: in its own name, direction and units, between its nadir and its ideal."""
+
+import math
+from dataclasses import dataclass
+
+_FLAT = 1e-9  # the share of its size below which a range is solver noise
+
+
+@dataclass(frozen=True)
+class Axis:
+    name: str
+    sense: str
+    ideal: float
+    nadir: float
+    unit: str = ""
+
+    @property
+    def flat(self) -> bool:
+        return abs(self.ideal - self.nadir) <= _FLAT * max(abs(self.ideal), abs(self.nadir))
+
+    @property
+    def direction(self) -> str:
+        return "lower is better" if self.sense == "min" else "higher is better"
+
+    @property
+    def decimals(self) -> int:
+        """Enough to tell apart a thousandth of the range, and the same for every value so that columns align."""
+        size = (abs(self.ideal) if self.flat else abs(self.ideal - self.nadir)) or 1
+        return max(0, 3 - math.floor(math.log10(size)))
+
+    def share(self, value: float) -> float:
+        """0 at the nadir and 1 at the ideal."""
+        return 1.0 if self.flat else (value - self.nadir) / (self.ideal - self.nadir)
+
+    def gain(self, before: float, after: float) -> float:
+        """Positive if `after` is better, and zero if the difference is too small to be shown."""
+        return round(before - after if self.sense == "min" else after - before, self.decimals)
+
+    def show(self, value: float) -> str:
+        """For reading. Digits are grouped by spaces, since a comma means different things to different readers."""
+        rounded = round(value, self.decimals) + 0.0
+        plain = self.decimals <= 8 and abs(rounded) < 1e15
+        text = f"{rounded:,.{self.decimals}f}" if plain else f"{rounded:.12g}"
+        return text.replace(",", "\N{NARROW NO-BREAK SPACE}").replace("-", "\N{MINUS SIGN}")
+
+    def editable(self, value: float) -> str:
+        """For a field in which the user may change it."""
+        return f"{round(value, self.decimals) + 0.0:.15g}"

@@ -1,0 +1,62 @@
+"""What the plots and the explorer read from a driver's private copy of the model."""
+
+import sys
+import textwrap
+from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
+
+import pyomo.environ as pyo
+
+from pyomo_moo.core.private_copy import clone
+from pyomo_moo.ui.plots.axes import Axis
+
+if TYPE_CHECKING:
+    from pyomo_moo.fronts.front import Front
+    from pyomo_moo.interactive.driver import Driver
+
+_SHARED_SETTINGS = ("solver", "solver_options", "convex", "starts", "seed", "tee")
+# Working out an objective's units walks its whole expression.
+_UNITS: "WeakKeyDictionary[Driver, list[str]]" = WeakKeyDictionary()
+
+
+def axes_of(driver: "Driver") -> list[Axis]:
+    if driver not in _UNITS:
+        _UNITS[driver] = [_unit(objective, objective.expr) for objective in driver._problem.copy.objective_components]
+    senses, ideal, nadir = driver.senses, driver.ideal, driver.nadir
+    units = zip(driver.names, _UNITS[driver], strict=True)
+    return [Axis(name, senses[name], ideal[name], nadir[name], unit) for name, unit in units]
+
+
+def model_name(driver: "Driver") -> str:
+    name = driver._problem.copy.model.local_name
+    return "Your model" if name == "unknown" else str(name)
+
+
+def variable_unit(driver: "Driver", position: int) -> str:
+    variable = driver._problem.copy.user_variables[position]
+    return _unit(variable, variable)
+
+
+def front_of(driver: "Driver", **options: Any) -> "Front":
+    """The front of the model as the driver has it, found with the driver's solver."""
+    from pyomo_moo.fronts.api import pareto_front  # a plot has no need of the algorithms
+
+    problem = driver._problem
+    model = clone(problem.copy.model)
+    model.del_component(problem.formulation.block.local_name)
+    solving = {name: getattr(problem.settings, name) for name in _SHARED_SETTINGS}
+    return pareto_front(model, driver.names, **solving, **options)
+
+
+def _unit(component: Any, expression: Any) -> str:
+    """Its physical units, or else the beginning of its `doc`."""
+    if "pint" in sys.modules:  # otherwise no model has units, and asking would import pint
+        from pyomo.core.base.units_container import UnitsError
+
+        try:
+            units = pyo.units.get_units(expression)
+        except UnitsError:
+            units = None
+        if units is not None and str(units) != "dimensionless":
+            return str(units)
+    return textwrap.shorten(str(component.parent_component().doc or ""), 60, placeholder="…")
