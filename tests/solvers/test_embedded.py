@@ -65,12 +65,13 @@ def test_a_pinned_objective_leaves_the_point_where_it_is():
     assert solver.solve().values == approx([2], abs=1e-6)
 
 
-def test_an_inactive_row_may_be_undefined():
+@pytest.mark.parametrize("summands", [1, 20])
+def test_an_inactive_row_may_be_undefined(summands):
     m = pyo.ConcreteModel()
     m.x = pyo.Var(initialize=1)
     program = minimising(m, (m.x + 2) ** 2)
     m.live.divisor = pyo.Param(mutable=True, initialize=0)
-    m.live.row = pyo.Constraint(expr=pyo.sqrt(m.x) + m.x / m.live.divisor >= 1)
+    m.live.row = pyo.Constraint(expr=sum(pyo.sqrt(m.x) for _ in range(summands)) ** 2 + m.x / m.live.divisor >= 1)
     m.live.row.deactivate()
     assert embedded(program).solve().values == approx([-2])
 

@@ -32,6 +32,9 @@ EXPRESSIONS = {
     "no variables in a factor": lambda m, x, y: pyo.exp(m.p) * x + (m.p + m.fixed) ** 2 * pyo.sin(m.fixed * y),
     "numpy scalars": lambda m, x, y: np.float64(2.5) * x + pyo.exp(np.int64(2) * y) + x ** np.float64(2),
     "named": lambda m, x, y: m.named * x + 3 * m.named + pyo.exp(m.named),
+    "wide sums": lambda m, x, y: (
+        x * pyo.log(m.wide) + sum(k * m.p * m.x[k % len(m.x)] for k in range(20)) ** 2 / m.wide
+    ),
     "linear": lambda m, x, y: -(2 * x + 3 * (y - m.p * x)) + 7,
 }
 
@@ -46,6 +49,7 @@ def test_values_and_derivatives(name, copies):
     m.fixed = pyo.Var(initialize=2.5)
     m.fixed.fix()
     m.named = pyo.Expression(expr=m.y**2 + m.x[0])
+    m.wide = pyo.Expression(expr=sum(pyo.exp(m.y * k / 9) * m.x[k % copies] + m.p * m.y for k in range(20)))
     m.rows = pyo.Constraint(range(copies), rule=lambda m, i: EXPRESSIONS[name](m, m.x[i], m.y) <= 0)
     problem = Problem(m, list(m.rows.values()), LiveMembers(params=[m.p]))
     m.p = 1.75

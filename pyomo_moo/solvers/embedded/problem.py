@@ -17,7 +17,8 @@ from pyomo_moo.core.recursion import with_deep_stack
 from pyomo_moo.solvers.algebra.bounds import integrality, row_bounds, variable_bounds, violations
 from pyomo_moo.solvers.algebra.leaves import Leaves
 from pyomo_moo.solvers.algebra.live_members import LiveMembers
-from pyomo_moo.solvers.embedded.functions import Buffered, Rows
+from pyomo_moo.solvers.embedded.buffered import Buffered
+from pyomo_moo.solvers.embedded.functions import Rows
 from pyomo_moo.solvers.embedded.screening import refuse_unsupported, scaling_factors
 
 
@@ -82,11 +83,11 @@ class Problem:
         return np.concatenate([rows, objective])
 
     def objective_value(self, instance: Instance, x: Vector) -> float:
-        return float(self._evaluate(self.objective, instance.numbers, instance.objective_weights, x)[0].sum())
+        return float(self.objective.evaluate(instance.numbers, instance.objective_weights, x, self.unit)[0].sum())
 
     def row_values(self, instance: Instance, x: Vector) -> tuple[Vector, Vector]:
         """The body of each row that counts, and the size of its largest summand."""
-        return self._evaluate(self.constraints, instance.numbers, instance.row_weights, x)
+        return self.constraints.evaluate(instance.numbers, instance.row_weights, x, self.unit)
 
     def row_violations(self, instance: Instance, x: Vector) -> Vector:
         bodies, sizes = self.row_values(instance, x)
@@ -94,7 +95,7 @@ class Problem:
 
     def static_violations(self, x: Vector) -> Vector:
         """By row, with zero for the live ones."""
-        bodies, sizes = self._evaluate(self.constraints, self._static_numbers, self._static, x)
+        bodies, sizes = self.constraints.evaluate(self._static_numbers, self._static, x, self.unit)
         return np.where(self._static, violations(bodies, *self._row_bounds, sizes), 0.0)
 
     def gradients(self, instance: Instance, x: Vector, row_duals: Vector) -> tuple[Vector, Vector]:
@@ -131,10 +132,6 @@ class Problem:
         return Buffered(
             casadi.Function("gradients", [x, p, duals], outputs, ["x", "p", "duals"], ["objective", "rows"])
         )
-
-    def _evaluate(self, rows: Rows, numbers: Vector, weights: Vector, x: Vector) -> tuple[Vector, Vector]:
-        with np.errstate(invalid="ignore", over="ignore"):
-            return rows.split.sums(numbers, weights, x, rows.terms(numbers, x / self.unit))
 
     def _translate(self, factors: dict[int, float]) -> tuple[Rows, Rows]:
         def unit(variable: Any) -> float:

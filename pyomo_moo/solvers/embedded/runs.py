@@ -13,7 +13,7 @@ import numpy as np
 
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import SolverError
-from pyomo_moo.solvers.embedded.functions import Buffered
+from pyomo_moo.solvers.embedded.buffered import Buffered
 from pyomo_moo.solvers.embedded.problem import Instance, Problem
 from pyomo_moo.solvers.protocol import Status
 

@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from pyomo.core.expr.numeric_expr import SumExpression
+
 from pyomo_moo.solvers.algebra.leaves import CONSTANT, VARIABLE, Leaves
 from pyomo_moo.solvers.embedded.operations import operation
 
@@ -14,6 +16,7 @@ NEXT_VARIABLE, NEXT_NUMBER = "variable", "number"
 Step = Any
 
 _LONG = 200  # steps; the parts of a longer term are not copied into other terms
+_WIDE = 12  # summands; a wider sum inside a term is computed apart, and enters the term like a variable
 _WORTH_A_GROUP = 150  # steps saved; differentiating one more group costs about as much as translating these
 
 
@@ -35,16 +38,33 @@ class Group:
         self.slots += recording.slots
 
 
-def group_by_shape(terms: Sequence[Any], leaves: Leaves, unit: Callable[[Any], float]) -> list[Group]:
-    """Rare shapes, and terms that share much, make one last group in which every shared node is computed once.
+class Inputs:
+    """What the steps take. A column stands for its variable divided by `unit(variable)`.
 
-    A column stands for its variable divided by `unit(variable)`.
+    With `lift`, wide sums are collected in `sums`, and stand as the columns -1, -2 and so on.
     """
+
+    def __init__(self, leaves: Leaves, unit: Callable[[Any], float], *, lift: bool) -> None:
+        self.leaves, self.unit, self._lift = leaves, unit, lift
+        self.sums: list[Any] = []
+        self._columns: dict[int, int] = {}
+
+    def column_of_sum(self, node: Any) -> int | None:
+        if not (self._lift and isinstance(node, SumExpression) and node.nargs() > _WIDE):
+            return None
+        if id(node) not in self._columns:
+            self.sums.append(node)
+            self._columns[id(node)] = -len(self.sums)
+        return self._columns[id(node)]
+
+
+def group_by_shape(terms: Sequence[Any], inputs: Inputs) -> list[Group]:
+    """Rare shapes, and terms that share much, make one last group in which every shared node is computed once."""
     by_shape: dict[tuple[Step, ...], Group] = {}
     in_long_terms: set[int] = set()
     rest = []
     for index, term in enumerate(terms):
-        recording = _Recording(leaves, unit, in_long_terms)
+        recording = _Recording(inputs, in_long_terms)
         try:
             result = recording.add(term)
         except _SharedError:
@@ -64,7 +84,7 @@ def group_by_shape(terms: Sequence[Any], leaves: Leaves, unit: Callable[[Any], f
         else:
             rest += group.terms
     if rest:
-        recording = _Recording(leaves, unit, set())
+        recording = _Recording(inputs, set())
         groups.append(Group(recording.steps, [recording.add(terms[index]) for index in rest]))
         groups[-1].add(rest, recording)
     return groups
@@ -75,12 +95,12 @@ class _SharedError(Exception):
 
 
 class _Recording:
-    def __init__(self, leaves: Leaves, unit: Callable[[Any], float], forbidden: set[int]) -> None:
+    def __init__(self, inputs: Inputs, forbidden: set[int]) -> None:
         self.steps: list[Step] = []
         self.columns: list[int] = []
         self.slots: list[int] = []
         self.operations: list[int] = []  # the ids of the inner nodes
-        self._leaves, self._unit, self._forbidden = leaves, unit, forbidden
+        self._inputs, self._leaves, self._forbidden = inputs, inputs.leaves, forbidden
         self._step_of: dict[int, int] = {}
 
     def add(self, node: Any) -> int:
@@ -93,8 +113,11 @@ class _Recording:
         if key in leaves.columns:
             self.columns.append(leaves.columns[key])
             index = self._step(NEXT_VARIABLE)
-            if (unit := self._unit(node)) != 1:
+            if (unit := self._inputs.unit(node)) != 1:
                 index = self._step((operator.mul, index, self._number(unit)))
+        elif (column := self._inputs.column_of_sum(node)) is not None:
+            self.columns.append(column)
+            index = self._step(NEXT_VARIABLE)
         elif key in self._forbidden:
             raise _SharedError
         elif node.is_named_expression_type():

@@ -73,8 +73,7 @@ class EmbeddedSolver:
 
     def measure(self, values: Vector) -> Measurement:
         weights, x = np.ones(len(self._program.outputs)), self._read_output_columns(values)
-        with np.errstate(invalid="ignore", over="ignore"):
-            outputs, _ = self._outputs.evaluate(self._output_leaves.numbers(), weights, x)
+        outputs, _ = self._outputs.evaluate(self._output_leaves.numbers(), weights, x, 1.0)
         violations = self._problem.static_violations(self._read_columns(values))
         return self._gauge.measurement(values, outputs, self._problem.rows, violations)
 
