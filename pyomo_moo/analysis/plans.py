@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from pyomo_moo.analysis.efficiency import labelled, settle
+from pyomo_moo.analysis.penalty import run_rounds
 from pyomo_moo.analysis.problem import Problem
 from pyomo_moo.analysis.stages import lexicographic
 from pyomo_moo.core.arrays import Vector
@@ -13,12 +14,16 @@ from pyomo_moo.core.errors import InfeasibleError, PreferenceError
 from pyomo_moo.core.ranges import Ranges
 from pyomo_moo.core.scalarization import Ranking, Scalarization
 from pyomo_moo.core.solution import Point
+from pyomo_moo.methods.penalty import PenaltyRounds
 
 
 @singledispatch
 def carry_out(plan: Any, problem: Problem, ranges: Ranges, start: Vector | None, repair: bool) -> Point:
     """`start` holds the values of a feasible point, if one is known. With `repair` the result is made efficient."""
     raise PreferenceError(f"A method must return a Scalarization or a list of them, but this one returned {plan!r}.")
+
+
+carry_out.register(PenaltyRounds, run_rounds)
 
 
 @carry_out.register

@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 from typing import Any
 
+from pyomo_moo.core.errors import ModelError
+
 
 class Formulation(ABC):
     """What one transformation added to a model. It holds only components and plain data, so that it can be copied."""
@@ -15,6 +17,15 @@ class Formulation(ABC):
     @abstractmethod
     def update(self, **options: Any) -> None:
         """Change options by changing Params, so that a persistent solver stays warm. An error changes nothing."""
+
+    def _model(self) -> Any:
+        if self.block.parent_block() is None:
+            raise ModelError(f"{self.transformation!r} has been reversed, so there is nothing to update.")
+        return self.block.model()
+
+    def _follow_alpha(self) -> None:
+        """An alpha-cut beneath this formulation has changed: compute again whatever was computed from the model."""
+        self.update()
 
     @abstractmethod
     def _remove(self) -> None:

@@ -6,14 +6,21 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from pyomo.core.expr.visitor import evaluate_expression
+from pyomo.core.expr.visitor import evaluate_expression, replace_expressions
 
+from pyomo_moo.core.fuzzy import Mark
 from pyomo_moo.core.objectives import Objectives
 
 _SAME = 1e-10  # the rounding that differs between machines and between versions of Pyomo is far smaller
 
 
-def fingerprint(variables: Sequence[Any], rows: Sequence[Any], objectives: Sequence[Any]) -> dict[str, Any]:
+def fingerprint(
+    variables: Sequence[Any],
+    rows: Sequence[Any],
+    objectives: Sequence[Any],
+    marks: Sequence[Mark] = (),
+    alpha: float | None = None,
+) -> dict[str, Any]:
     """A hash of the names, and the model's data boiled down to a few numbers by evaluating it at a fixed point.
 
     It does not depend on the variables' present values, on how Pyomo stores a row, or on the order of declaration,
@@ -22,13 +29,18 @@ def fingerprint(variables: Sequence[Any], rows: Sequence[Any], objectives: Seque
     by_name = sorted(((variable.name, variable) for variable in variables), key=lambda pair: pair[0])
     names = [[name, variable.is_continuous(), bool(variable.fixed)] for name, variable in by_name]
     digest = hashlib.sha256(json.dumps([names, len(rows)]).encode()).hexdigest()
+    fuzzy = {"fuzzy": _describe_marks(marks, alpha)} if marks else {}
+    if alpha is not None:  # then the Params' own values play no part
+        most_plausible = {id(mark.param): sum(mark.cut(1.0)) / 2 for mark in marks}
+        objectives = [replace_expressions(f, most_plausible) for f in objectives]
     free = [(variable, variable.value) for _, variable in by_name if not variable.fixed]
     try:
         for (variable, _), share in zip(free, _shares(), strict=False):
             variable.set_value(_inside(variable.lb, variable.ub, share), skip_validation=True)
         bounds = [side for _, x in by_name for side in ((x.value,) if x.fixed else x.bounds)]
         slacks = sorted(slack for row in rows for slack in _slacks(row))
-        return {"names": digest, "data": [_blend(bounds), _blend(slacks), *(_evaluate(f) or 0.0 for f in objectives)]}
+        data = [_blend(bounds), _blend(slacks), *(_evaluate(f) or 0.0 for f in objectives)]
+        return {"names": digest, "data": data, **fuzzy}
     finally:
         for variable, value in free:
             variable.set_value(value, skip_validation=True)
@@ -38,6 +50,8 @@ def difference(stored: Any, present: dict[str, Any], objectives: Objectives) -> 
     """What differs between two fingerprints, in words, or None if nothing does."""
     if not isinstance(stored, dict) or stored.get("names") != present["names"]:
         return "its variables or constraints differ"
+    if stored.get("fuzzy") != present.get("fuzzy"):
+        return "its fuzzy Params or its alpha differ"
     parts = ["bounds or fixed values differ", "constraints' data differ"]
     parts += [f"objective {name!r} differs" for name in objectives.names]
     data = stored.get("data")
@@ -47,6 +61,13 @@ def difference(stored: Any, present: dict[str, Any], objectives: Objectives) -> 
         if not isinstance(old, float) or not math.isclose(old, new, rel_tol=_SAME):
             return f"its {part}"
     return None
+
+
+def _describe_marks(marks: Sequence[Mark], alpha: float | None) -> str:
+    cuts = [
+        [mark.param.name, *(f"{end:.10g}" for level in (0.25, 0.5, 1.0) for end in mark.cut(level))] for mark in marks
+    ]
+    return hashlib.sha256(json.dumps([alpha, cuts]).encode()).hexdigest()
 
 
 def _shares() -> Iterator[float]:

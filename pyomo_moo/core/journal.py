@@ -49,12 +49,12 @@ class Contents:
     def objective_names(self) -> list[str]:
         return [objective["name"] for objective in self.header["objectives"]]
 
-    def copy_of(self, model: Any, objectives: Any = None) -> PrivateCopy:
+    def copy_of(self, model: Any, objectives: Any = None, alpha: float | None = None) -> PrivateCopy:
         """A private copy of `model`, by default with the journal's objectives."""
         if objectives is not None:
-            return PrivateCopy(model, objectives)
+            return PrivateCopy(model, objectives, alpha)
         try:
-            return PrivateCopy(model, self.objective_names)
+            return PrivateCopy(model, self.objective_names, alpha)
         except (PreferenceError, ModelError) as error:
             check_model(model)
             raise JournalError(f"{self.path} is the journal of another model. {error}") from None

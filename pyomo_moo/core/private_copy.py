@@ -10,11 +10,13 @@ from pyomo.common.log import LoggingIntercept
 from pyomo.core.expr.visitor import identify_variables
 from pyomo.gdp import Disjunct, Disjunction
 
+from pyomo_moo.core.alpha_cut import AlphaCut, cut_of, free_parameters
 from pyomo_moo.core.applied import applied, remove_latest
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.discovery import check_model, find_objectives
 from pyomo_moo.core.errors import ModelError, listing
 from pyomo_moo.core.fingerprint import fingerprint
+from pyomo_moo.core.fuzzy import fuzzy_marks
 from pyomo_moo.core.model_class import declared
 from pyomo_moo.core.objectives import Objectives
 from pyomo_moo.core.recursion import with_deep_stack
@@ -28,15 +30,20 @@ def clone(model: Any) -> Any:
 class PrivateCopy:
     """A snapshot: later changes to the user's model do not reach it. None of its objectives is active.
 
-    A model that a transformation has given one objective is seen as it was before.
+    A model that a transformation has given one objective is seen as it was before. A fuzzy model is cut at `alpha`, by
+    default at that of its own 'moo.alpha_cut'; with neither, its Params keep their values.
     """
 
-    def __init__(self, model: Any, objectives: Any = None) -> None:
+    def __init__(self, model: Any, objectives: Any = None, alpha: Any = None) -> None:
         check_model(model)
         self.model = clone(model)
         while any(formulation.replaced_objectives for formulation in applied(self.model)):
             replaced = remove_latest(self.model).replaced_objectives
             objectives = (replaced or None) if objectives is None else objectives
+        chosen: dict[str, float] = {}
+        if (earlier := cut_of(self.model)) is not None:
+            alpha, chosen = earlier.alpha if alpha is None else alpha, earlier.parameters
+            remove_latest(self.model)
         self.objective_components = find_objectives(self.model, objectives)
         self.objectives = Objectives.of(self.objective_components)
         self.user_variables = declared(self.model, pyo.Var)
@@ -49,10 +56,18 @@ class PrivateCopy:
         _check_fixed_values(self.user_variables)
         _make_algebraic(self.model)
         self.live_blocks: list[Any] = []  # those added to the copy whose Params may change after compilation
+        self.companions: dict[Any, Any] = {}  # further compiled copies, for the methods that need their own Block
+        self.cut = None if alpha is None else self._apply_cut(alpha, chosen)
+        self._first_alpha = self.alpha
+
+    @property
+    def alpha(self) -> float | None:
+        return None if self.cut is None else self.cut.alpha
 
     @cached_property
     def fingerprint(self) -> dict[str, Any]:
-        return fingerprint(self.user_variables, self._rows, self._expressions)
+        marks = fuzzy_marks(self.model)
+        return fingerprint(self.user_variables, self._rows, self._expressions, marks, self._first_alpha)
 
     @property
     def minimised(self) -> list[Any]:
@@ -60,14 +75,23 @@ class PrivateCopy:
         return self.objectives.flip_expressions([objective.expr for objective in self.objective_components])
 
     def all_variables(self) -> list[Any]:
-        """The user's variables, then those that reformulations have added."""
-        return list({id(x): x for x in (*self.user_variables, *declared(self.model, pyo.Var))}.values())
+        """The user's variables, then those of fuzzy Params, then those that reformulations have added."""
+        variables = (*self.user_variables, *free_parameters(self.cut).values(), *declared(self.model, pyo.Var))
+        return list({id(x): x for x in variables}.values())
 
     def used_without_value(self) -> list[str]:
         """The user's variables that occur in an objective or an active constraint and have no value."""
         expressions = (*self._expressions, *(row.expr for row in self._rows))
         used = {id(variable) for expression in expressions for variable in identify_variables(expression)}
         return [variable.name for variable in self.user_variables if variable.value is None and id(variable) in used]
+
+    def _apply_cut(self, alpha: Any, chosen: dict[str, float]) -> AlphaCut:
+        cut = self.table.cut = AlphaCut(self.model, self.objective_components, alpha)
+        for name, variable in free_parameters(cut).items():
+            variable.set_value(chosen.get(name, variable.value), skip_validation=True)
+        applied(self.model).append(cut)
+        self.live_blocks.append(cut.block)
+        return cut
 
 
 def values_of(variables: Sequence[Any]) -> Vector:

@@ -1,6 +1,7 @@
 """Points and ranges as a journal stores them, in the user's signs. Reading raises ValueError on anything malformed."""
 
 import math
+from dataclasses import asdict
 from typing import Any, get_args
 
 import numpy as np
@@ -9,7 +10,7 @@ from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.objectives import Objectives
 from pyomo_moo.core.private_copy import PrivateCopy
 from pyomo_moo.core.ranges import NadirStatus, Ranges
-from pyomo_moo.core.solution import Efficiency, Point
+from pyomo_moo.core.solution import Efficiency, PenaltyReport, Point
 
 
 def write_numbers(values: Vector) -> list[float | None]:
@@ -26,6 +27,16 @@ def read_numbers(stored: Any, count: int, *, gaps: bool = False) -> Vector:
     return values
 
 
+def read_number(stored: Any) -> float:
+    return float(read_numbers([stored], 1)[0])
+
+
+def read_count(stored: Any) -> int:
+    if type(stored) is not int or stored < 0:
+        raise ValueError("expected a whole number")
+    return stored
+
+
 def read_word(stored: Any, choices: Any) -> Any:
     if stored not in choices:
         raise ValueError(f"expected one of {', '.join(map(str, choices))}")
@@ -33,11 +44,16 @@ def read_word(stored: Any, choices: Any) -> Any:
 
 
 def write_point(point: Point, copy: PrivateCopy) -> dict[str, Any]:
-    return {
+    record: dict[str, Any] = {
         "objectives": write_numbers(copy.objectives.flip(point.objectives)),
         "efficiency": point.efficiency,
         "values": write_numbers(point.values[copy.table.alphabetical]),
     }
+    if positions := list(copy.table.parameter_position.values()):
+        record["parameters"] = write_numbers(point.values[positions])
+    if point.report is not None:
+        record["report"] = asdict(point.report)
+    return record
 
 
 def read_point(stored: Any, copy: PrivateCopy, size: int) -> Point:
@@ -46,7 +62,20 @@ def read_point(stored: Any, copy: PrivateCopy, size: int) -> Point:
     values = np.full(size, np.nan)
     values[copy.table.alphabetical] = read_numbers(stored["values"], len(copy.table), gaps=True)
     objectives = copy.objectives.flip(read_numbers(stored["objectives"], len(copy.objectives)))
-    return Point(objectives, values, optimal=efficiency != "unknown", efficiency=efficiency)
+    if positions := list(copy.table.parameter_position.values()):
+        values[positions] = read_numbers(stored["parameters"], len(positions))
+    report = _read_report(stored["report"], copy.objectives) if "report" in stored else None
+    return Point(objectives, values, optimal=efficiency != "unknown", efficiency=efficiency, report=report)
+
+
+def _read_report(stored: Any, objectives: Objectives) -> PenaltyReport:
+    return PenaltyReport(
+        read_count(stored["rounds"]),
+        {name: read_number(stored["levels"][name]) for name in objectives.names},
+        None if stored["penalty"] is None else read_number(stored["penalty"]),
+        read_number(stored["violation"]),
+        stored["certified"] is True,
+    )
 
 
 def write_ranges(ranges: Ranges, objectives: Objectives) -> dict[str, Any]:

@@ -1,8 +1,9 @@
 """A feasible point, and what has been proved about it."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
+from pyomo_moo.core.alpha_cut import load_parameters
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import unknown_name
 from pyomo_moo.core.objectives import Objectives
@@ -20,6 +21,17 @@ MEANING: dict[str, str] = {
 }
 
 
+@dataclass(frozen=True)
+class PenaltyReport:
+    """How an objective penalty method ended. `levels` and `penalty` are those of its last round."""
+
+    rounds: int
+    levels: dict[str, float]
+    penalty: float | None  # None if the constraints were hard
+    violation: float
+    certified: bool  # the round's optimum was feasible, and no objective reached its level
+
+
 @dataclass(frozen=True, eq=False)
 class Point:
     """The library's own view of a feasible point: every objective minimised, everything by position."""
@@ -29,6 +41,7 @@ class Point:
     optimal: bool = True  # the solve that found it ran to its end
     multipliers: Vector | None = None  # the weights of the objectives in the optimality conditions there
     efficiency: Efficiency = "unknown"
+    report: PenaltyReport | None = None
 
 
 class Solution(Tabular):
@@ -39,6 +52,8 @@ class Solution(Tabular):
         self._objectives = objectives
         self._variable_table = variables
         self._variables: dict[str, float | None] | None = None
+        self._parameters = variables.parameters(point.values)
+        self._alpha = None if variables.cut is None else variables.cut.alpha
 
     @property
     def objectives(self) -> dict[str, float]:
@@ -55,23 +70,37 @@ class Solution(Tabular):
         """One of "proper", "efficient", "weak", "local" and "unknown"."""
         return self._point.efficiency
 
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The value chosen for each fuzzy Param; empty for a crisp model."""
+        return dict(self._parameters)
+
+    @property
+    def report(self) -> PenaltyReport | None:
+        """From an objective penalty method: its `rounds`, last `levels`, `penalty`, `violation` and `certified`."""
+        return self._point.report
+
     def __getitem__(self, key: Any) -> Any:
-        """The value of a variable or objective, by component or name. An indexed component gives a dict by index."""
+        """The value of a variable, objective or fuzzy Param, by component or name. An indexed one gives a dict."""
         if not isinstance(key, str) and hasattr(key, "is_indexed") and key.is_indexed():
             return {index: self[member] for index, member in key.items()}
         name = getattr(key, "name", key)
-        for values in (self.objectives, self.variables):
+        for values in (self.objectives, self.variables, self._parameters):
             if name in values:
                 return values[name]
         raise KeyError(unknown_name("variable or objective", name, [*self.objectives, *self.variables]))
 
     def load(self, model: Any) -> None:
-        """Write the variables' values into `model`, which is the user's model or a copy of it."""
+        """Write the values of the variables and fuzzy Params into `model`, the user's model or a copy of it."""
         self._variable_table.load(self._point.values, model)
+        if self._parameters:
+            load_parameters(self._parameters, model)
 
     def to_dict(self) -> dict[str, Any]:
         """The solution as plain data, ready for JSON."""
-        return {"objectives": self.objectives, "variables": dict(self.variables), "efficiency": self.efficiency}
+        plain = {"objectives": self.objectives, "variables": dict(self.variables), "efficiency": self.efficiency}
+        occasional = {"parameters": self.parameters, "report": self.report and asdict(self.report)}
+        return plain | {key: value for key, value in occasional.items() if value}
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name!r}: {number(value)}" for name, value in self.objectives.items())
@@ -85,6 +114,18 @@ class Solution(Tabular):
 def point_of(solution: Solution) -> Point:
     """The library's own view of a solution."""
     return solution._point
+
+
+def alpha_of(solution: Solution) -> float | None:
+    return solution._alpha
+
+
+def sibling(solution: Solution, point: Point) -> Solution:
+    """Another point of the same model at the same alpha, which need not be the model's present one."""
+    other = Solution(point, *layout_of(solution))
+    free = {name: other._parameters[name] for name in solution._variable_table.parameter_position}
+    other._alpha, other._parameters = solution._alpha, solution._parameters | free
+    return other
 
 
 def layout_of(solution: Solution) -> tuple[Objectives, VariableTable]:

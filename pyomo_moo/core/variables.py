@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from pyomo_moo.core.alpha_cut import AlphaCut, free_parameters
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import ModelError, PreferenceError, listing, unknown_name
 from pyomo_moo.core.model_class import declared
@@ -15,6 +16,8 @@ from pyomo_moo.core.model_class import declared
 
 class VariableTable:
     """Gives each of the user's variables its place in an array of values. The array may go on past them."""
+
+    cut: AlphaCut | None = None  # of a fuzzy model; its variables come straight after the user's
 
     def __init__(self, components: Sequence[Any]) -> None:
         self._components = components
@@ -42,15 +45,29 @@ class VariableTable:
         """None stands for a variable that has no value because nothing in the model uses it."""
         return {name: None if math.isnan(x) else x for name, x in zip(self.names, values.tolist(), strict=False)}
 
+    @cached_property
+    def parameter_position(self) -> dict[str, int]:
+        """The places of the fuzzy Params that are variables."""
+        return {name: index for index, name in enumerate(free_parameters(self.cut), len(self))}
+
+    def parameters(self, values: Vector) -> dict[str, float]:
+        """The value of each fuzzy Param at a point, for the present alpha."""
+        if self.cut is None:
+            return {}
+        return self.cut.parameters | {name: float(values[index]) for name, index in self.parameter_position.items()}
+
     def overwrite(self, values: Vector, given: Mapping[Any, Any]) -> Vector:
         """A copy of `values` with those that `given` has by name or by component."""
         result = np.array(values)
+        position, parameters = self.position | self.parameter_position, self.parameters(values)
         for key, value in given.items():
             name = getattr(key, "name", key)
-            if name not in self.position:
+            if name not in position:
+                if name in parameters:  # pinned at its favourable end
+                    continue
                 raise PreferenceError(unknown_name("variable", name, self.names))
             try:
-                result[self.position[name]] = math.nan if value is None else float(value)
+                result[position[name]] = math.nan if value is None else float(value)
             except (TypeError, ValueError):
                 raise PreferenceError(f"The value of {name!r} must be a number, but is {value!r}.") from None
         return result

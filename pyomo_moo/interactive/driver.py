@@ -5,22 +5,32 @@ import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from pyomo_moo.analysis.alpha import required_cut
 from pyomo_moo.analysis.payoff import PayoffTable, compute_payoff, given_ranges, read_levels
 from pyomo_moo.analysis.plans import carry_out
 from pyomo_moo.analysis.problem import Problem
 from pyomo_moo.analysis.settings import Settings
+from pyomo_moo.analysis.softening import BOUND_PRICE
+from pyomo_moo.analysis.stability import Stability, stability
 from pyomo_moo.analysis.tradeoffs import required_rates, tradeoff_rates
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import InfeasibleError, PreferenceError
+from pyomo_moo.core.fuzzy import read_alpha
 from pyomo_moo.core.journal import Journal, as_path, read_journal, refuse_existing
 from pyomo_moo.core.private_copy import PrivateCopy
 from pyomo_moo.core.ranges import NadirStatus, Ranges
 from pyomo_moo.core.solution import Point, Solution, point_of
 from pyomo_moo.core.text import Table, Tabular
-from pyomo_moo.interactive.history import STORED_OPTIONS, History, Step
+from pyomo_moo.interactive.dialogue import Dialogue
+from pyomo_moo.interactive.history import STORED_OPTIONS, History, Step, revised
+from pyomo_moo.interactive.loop import run
+from pyomo_moo.interactive.nautilus import Nautilus, open_nautilus
+from pyomo_moo.interactive.switchboard import Switchboard
+from pyomo_moo.interactive.tradeoff_cuts import TradeoffCuts, open_cuts
+from pyomo_moo.interactive.utopian_walk import UtopianWalk, open_walk
 from pyomo_moo.methods.context import Context
 from pyomo_moo.methods.preferences import Number
-from pyomo_moo.methods.reference_point import neutral_compromise
+from pyomo_moo.methods.reference_point import asf, neutral_compromise
 from pyomo_moo.methods.registry import find_method
 
 
@@ -31,6 +41,7 @@ class Driver(Tabular):
         objectives: Objectives or their names. By default the active ones, or all if fewer than two are active.
         solver: The name of a solver, or a Pyomo solver object. By default the one that fits the model.
         ideal, nadir: Used in place of those from the payoff table.
+        alpha: The membership level of the fuzzy Params. By default that of 'moo.alpha_cut'; else they are crisp.
         convex: Your word that a nonlinear model is convex, so that a local optimum is a global one.
         starts, seed: On a non-convex model, how many starting points each problem is solved from.
         time_limit: Seconds for each solve.
@@ -38,8 +49,6 @@ class Driver(Tabular):
         ensure_efficient: Solve a second problem where the first does not prove its answer efficient.
         tee: Show the solver's log.
     """
-
-    _payoff: PayoffTable | None = None
 
     def __init__(
         self,
@@ -50,6 +59,7 @@ class Driver(Tabular):
         solver_options: Mapping[str, Any] | None = None,
         ideal: Any = None,
         nadir: Any = None,
+        alpha: float | None = None,
         convex: bool = False,
         starts: int = 1,
         seed: int = 0,
@@ -61,10 +71,10 @@ class Driver(Tabular):
         if journal is not None:
             refuse_existing(as_path(journal))
         settings = Settings(solver, solver_options, tee, convex, starts, seed, time_limit)
-        self._compile(PrivateCopy(model, objectives), settings, ensure_efficient)
+        self._compile(PrivateCopy(model, objectives, alpha), settings, ensure_efficient)
         ranges = self._first_ranges(ideal, nadir)
         points = self._solve([neutral_compromise(self._context(ranges))], ranges, None, ensure_efficient)
-        self._record("start", {}, points, ranges)
+        self._history.record("start", {}, points, ranges)
         if journal is not None:
             self._history.journal = self._history.save(journal)
 
@@ -78,12 +88,14 @@ class Driver(Tabular):
         contents = read_journal(path)
         with contents.at_line(1):
             stored = Settings(**{name: contents.header["options"][name] for name in STORED_OPTIONS})
+            alpha = read_alpha(contents.header["alpha"]) if "alpha" in contents.header else None
         ensure_efficient = options.pop("ensure_efficient", True)
         objectives = options.pop("objectives", None)
         settings = Settings.from_keywords({name: getattr(stored, name) for name in STORED_OPTIONS} | options)
         driver = cls.__new__(cls)
-        driver._compile(contents.copy_of(model, objectives), settings, ensure_efficient)
+        driver._compile(contents.copy_of(model, objectives, alpha), settings, ensure_efficient)
         driver._history.restore(contents)
+        driver._dialogues.check(contents)
         driver._problem.adapt_to(driver._ranges)
         if journal is not None:
             same = as_path(journal) == contents.path
@@ -117,10 +129,15 @@ class Driver(Tabular):
 
     @property
     def payoff(self) -> PayoffTable:
-        if self._payoff is None:
-            self._problem.budget.stop.clear()
-            self._payoff = PayoffTable(self._problem, *compute_payoff(self._problem))
-        return self._payoff
+        if self.alpha not in self._payoffs:
+            self._history.make_ready()
+            self._payoffs[self.alpha] = PayoffTable(self._problem, *compute_payoff(self._problem))
+        return self._payoffs[self.alpha]
+
+    @property
+    def alpha(self) -> float | None:
+        """The membership level of the fuzzy Params; None on a crisp model."""
+        return self._history.alpha
 
     @property
     def current(self) -> Solution:
@@ -136,14 +153,20 @@ class Driver(Tabular):
         """The start, and each step and selection since that has not been undone."""
         return list(self._history.steps)
 
+    @property
+    def dialogue(self) -> Dialogue[Any] | None:
+        """The unfinished dialogue whose move is the latest in the history. After `load` or `undo`, go on with this."""
+        latest = self._dialogues.latest()
+        return None if latest is None or latest.done else latest
+
     def step(self, method: str = "asf", *, ensure_efficient: bool | None = None, **preferences: Any) -> Solution:
         """Apply a method to these preferences. Its first candidate becomes current. A failure changes nothing."""
-        self._problem.budget.stop.clear()
+        self._history.make_ready()
         chosen, ranges = find_method(method), self._ranges
         plain = chosen.read(preferences, self._problem.objectives)
         repair = self._ensure_efficient if ensure_efficient is None else ensure_efficient
         points = self._solve(chosen.plans(self._context(ranges), plain), ranges, point_of(self.current).values, repair)
-        return self._record(chosen.name, plain, points, ranges)
+        return self._history.record(chosen.name, plain, points)
 
     def select(self, solution: Solution | int) -> Solution:
         """Make current a candidate (or the one with this index), an earlier solution, or one of this model's front."""
@@ -154,10 +177,11 @@ class Driver(Tabular):
             raise PreferenceError(
                 f"`select` takes a Solution, or the index of one of the {len(candidates)} candidates, not {solution!r}."
             )
-        point = self._problem.adopt(solution)
+        self._history.make_ready()
+        point = self._history.adopt(solution)
         if point is not point_of(solution):
             solution = self._problem.solution(point)
-        self._history.push(Step("select", {}, solution, candidates, _revised(self._ranges, [point])))
+        self._history.push(Step("select", {}, solution, candidates, revised(self._ranges, [point])))
         return solution
 
     def undo(self, steps: int = 1) -> Solution:
@@ -170,10 +194,57 @@ class Driver(Tabular):
 
         A rate is None where it is undefined: with integers, without duals, or where the front stands upright.
         """
-        self._problem.budget.stop.clear()
+        self._history.make_ready()
         index = self._problem.objectives.index(objective)
         rates = tradeoff_rates(self._problem, point_of(self.current).objectives, index, self._ranges.span).tolist()
         return {name: None if math.isnan(rates[i]) else rates[i] for i, name in enumerate(self.names) if i != index}
+
+    def utopian_walk(
+        self,
+        max_loss: Any = None,
+        *,
+        norm: Any = None,
+        prices: Any = None,
+        bound_price: float = BOUND_PRICE,
+        hard: Any = None,
+    ) -> UtopianWalk:
+        """Walk from the utopian start to the front. `max_loss` per step is by default a tenth of each range.
+
+        `norm` (1, 2 or "inf") also limits the step in the variables. The rest is as in 'moo.utopian_start'.
+        """
+        return self._dialogues.open(open_walk, max_loss, norm, prices, bound_price, hard)
+
+    def tradeoff_cuts(self, tolerance: float = 1e-6, *, start: Any = None, max_questions: int = 200) -> TradeoffCuts:
+        """Ask for marginal weights until no solution gains more than `tolerance` on every rated point.
+
+        The first point is the current one, or `start`: a Solution, or feasible values of variables by name.
+        """
+        return self._dialogues.open(open_cuts, tolerance, start, max_questions)
+
+    def nautilus(self, steps: int = 5) -> Nautilus:
+        """Go from the nadir to the front in this many steps, gaining in every objective at each."""
+        return self._dialogues.open(open_nautilus, steps)
+
+    def run(self, decision_maker: Any, method: str = "asf", *, max_steps: int = 50, **options: Any) -> Solution:
+        """Let a `DecisionMaker` answer up to `max_steps` questions of a method or dialogue, which gets `options`."""
+        return run(self, decision_maker, method, max_steps, options)
+
+    def set_alpha(self, alpha: float) -> Solution:
+        """Move to another membership level. The ranges are found anew, and the solution keeps its place in them."""
+        required_cut(self._problem)
+        alpha, before = read_alpha(alpha), self._ranges
+        place = (point_of(self.current).objectives - before.ideal) / before.span
+        self._problem.budget.stop.clear()
+        self._history.move_to(alpha)
+        ranges = self._first_ranges(None, None)
+        plan = asf(self._context(ranges), ranges.ideal + place * ranges.span)
+        points = self._solve([plan], ranges, None, self._ensure_efficient)
+        return self._history.record("set_alpha", {"alpha": alpha}, points, ranges)
+
+    def stability(self) -> Stability:
+        """For which fuzzy data and which alpha the current solution stays alpha-Pareto optimal."""
+        self._history.make_ready()
+        return stability(self._problem, point_of(self.current), self._ranges.span)
 
     def save(self, path: Any, *, overwrite: bool = False) -> None:
         """Write the history as a journal. A file that this driver did not write or read needs `overwrite=True`."""
@@ -213,6 +284,8 @@ class Driver(Tabular):
     def _compile(self, copy: PrivateCopy, settings: Settings, ensure_efficient: bool) -> None:
         self._problem = Problem(copy, settings)
         self._history = History(self._problem)
+        self._dialogues = Switchboard(self._history)
+        self._payoffs: dict[float | None, PayoffTable] = {}
         self._ensure_efficient = ensure_efficient
 
     def _first_ranges(self, ideal: Any, nadir: Any) -> Ranges:
@@ -220,7 +293,7 @@ class Driver(Tabular):
         ideal, nadir = read_levels(ideal, "ideal", problem.objectives), read_levels(nadir, "nadir", problem.objectives)
         if ideal is None or nadir is None:
             points, found = compute_payoff(problem)
-            self._payoff = PayoffTable(problem, points, found)
+            self._payoffs[problem.copy.alpha] = PayoffTable(problem, points, found)
         ranges = given_ranges(problem.objectives, ideal, nadir, found)
         if found is None:
             problem.adapt_to(ranges)
@@ -248,15 +321,3 @@ class Driver(Tabular):
         for number, reason in refused.items():
             warnings.warn(f"Candidate {number} of {len(plans)} was left out. {reason}", stacklevel=3)
         return points
-
-    def _record(self, method: str, preferences: Mapping[str, Any], points: list[Point], ranges: Ranges) -> Solution:
-        candidates = tuple(map(self._problem.solution, points))
-        self._history.push(Step(method, preferences, candidates[0], candidates, _revised(ranges, points)))
-        return candidates[0]
-
-
-def _revised(ranges: Ranges, points: Sequence[Point]) -> Ranges:
-    for point in points:
-        if point.efficiency not in ("weak", "unknown"):
-            ranges = ranges.including(point.objectives)
-    return ranges

@@ -1,16 +1,19 @@
 """The steps a driver has taken. Each holds the whole state after it, so that undoing is only forgetting."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from pyomo_moo.analysis.alpha import move_to_alpha
 from pyomo_moo.analysis.problem import Problem
 from pyomo_moo.core.errors import JournalError, PreferenceError
 from pyomo_moo.core.journal import Contents, Journal, Record, as_path, header_for
 from pyomo_moo.core.ranges import Ranges
 from pyomo_moo.core.records import read_point, read_ranges, read_word, write_point, write_ranges
-from pyomo_moo.core.solution import Solution, point_of
+from pyomo_moo.core.scalarization import Scalarization
+from pyomo_moo.core.solution import Point, Solution, alpha_of, point_of
+from pyomo_moo.interactive.positions import POSITIONS, Position
 
 # The options that say something about the model. A solver is never taken from a file, since it is a program to run.
 STORED_OPTIONS = ("convex", "starts", "seed")
@@ -18,13 +21,14 @@ STORED_OPTIONS = ("convex", "starts", "seed")
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """One entry of `Driver.history`. Besides the methods' names, `method` can be "start" or "select"."""
+    """One entry of `Driver.history`. `method` names a method or a dialogue, or is "start", "select" or "set_alpha"."""
 
     method: str
     preferences: Mapping[str, Any]
     solution: Solution  # the current solution after this step
     candidates: tuple[Solution, ...] = field(repr=False)
     _ranges: Ranges = field(repr=False)
+    _position: Position | None = field(default=None, repr=False)  # of the dialogue whose move this is
 
     @property
     def objectives(self) -> dict[str, float]:
@@ -35,7 +39,8 @@ class History:
     """A change is written to the journal, if there is one, before it takes effect."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+        self.problem = problem
+        self._first_alpha = self._solver_alpha = problem.copy.alpha
         self.steps: list[Step] = []
         self.journal: Journal | None = None
         self._own_files: dict[Path, Journal] = {}
@@ -43,6 +48,51 @@ class History:
     @property
     def latest(self) -> Step:
         return self.steps[-1]
+
+    @property
+    def alpha(self) -> float | None:
+        return alpha_of(self.latest.solution)
+
+    def make_ready(self) -> None:
+        """Before solving: forget an old request to stop, and follow an alpha that undoing or loading has changed."""
+        self.problem.budget.stop.clear()
+        alpha, ranges = self.alpha, self.latest._ranges
+        if alpha is not None and not alpha == self._solver_alpha == self.problem.copy.alpha:
+            self.move_to(alpha)
+            self.problem.adapt_to(ranges)
+            self.problem.solve(Scalarization(weights=1 / ranges.span))  # a solver reads Params only when it solves
+            self._solver_alpha = alpha
+
+    def move_to(self, alpha: float) -> None:
+        """Put the problem at `alpha`. Unless a step is then recorded, `make_ready` takes that back."""
+        self._solver_alpha = None
+        move_to_alpha(self.problem, alpha)
+
+    def adopt(self, solution: Any) -> Point:
+        """An earlier solution, or one from elsewhere, as a point of this problem at the present alpha."""
+        if not isinstance(solution, Solution):
+            raise PreferenceError(f"Expected a Solution, but got {solution!r}.")
+        if alpha_of(solution) != self.alpha:
+            raise PreferenceError(
+                f"This solution is for alpha = {alpha_of(solution)}, and the driver is at {self.alpha}."
+            )
+        return self.problem.adopt(solution)
+
+    def record(
+        self,
+        method: str,
+        preferences: Mapping[str, Any],
+        points: Sequence[Point] = (),
+        ranges: Ranges | None = None,
+        position: Position | None = None,
+    ) -> Solution:
+        """Add a step whose candidates are `points`. With none, the current solution and the candidates stay."""
+        ranges = revised(ranges or self.latest._ranges, points)
+        candidates = tuple(map(self.problem.solution, points)) or self.latest.candidates
+        current = candidates[0] if points else self.latest.solution
+        self.push(Step(method, preferences, current, candidates, ranges, position))
+        self._solver_alpha = self.alpha
+        return current
 
     def push(self, step: Step) -> None:
         if self.journal is not None:
@@ -71,7 +121,7 @@ class History:
         return saved
 
     def restore(self, contents: Contents) -> None:
-        contents.check("driver", self._problem.copy)
+        contents.check("driver", self.problem.copy)
         for line, event in contents.events:
             with contents.at_line(line):
                 if read_word(event["event"], ("step", "undo")) == "step":
@@ -85,12 +135,13 @@ class History:
         self._own_files[contents.path] = Journal(contents.path)
 
     def _records(self) -> Iterator[Record]:
-        options = {name: getattr(self._problem.settings, name) for name in STORED_OPTIONS}
-        yield header_for("driver", self._problem.copy, options=options)
+        options = {name: getattr(self.problem.settings, name) for name in STORED_OPTIONS}
+        fuzzy = {} if self._first_alpha is None else {"alpha": self._first_alpha}
+        yield header_for("driver", self.problem.copy, options=options, **fuzzy)
         yield from map(self._write_step, self.steps, [None, *self.steps])
 
     def _write_step(self, step: Step, before: Step | None) -> Record:
-        copy = self._problem.copy
+        copy = self.problem.copy
         record = {"event": "step", "method": step.method, "preferences": dict(step.preferences)}
         extra: Record = {"ranges": write_ranges(step._ranges, copy.objectives)}
         if before is None or step.candidates is not before.candidates:
@@ -99,18 +150,42 @@ class History:
         extra["current"] = (
             step.candidates.index(step.solution) if listed else write_point(point_of(step.solution), copy)
         )
+        if alpha_of(step.solution) is not None:
+            extra["alpha"] = alpha_of(step.solution)
+        if step._position is not None:
+            extra["dialogue"] = step._position.write(self.problem)
         return record | extra
 
     def _read_step(self, event: Record) -> Step:
-        problem = self._problem
+        problem = self.problem
 
         def solution(stored: Any) -> Solution:
             return problem.solution(read_point(stored, problem.copy, len(problem.runner.initial)))
 
         if not isinstance(event["method"], str) or not isinstance(event["preferences"], dict):
             raise ValueError("a step needs a method's name and its preferences")
+        if problem.copy.cut is not None and event["alpha"] != problem.copy.cut.alpha:
+            problem.copy.cut.update(alpha=event["alpha"])
+            self._solver_alpha = None
         new = "candidates" in event or not self.steps
         candidates = tuple(map(solution, event["candidates"])) if new else self.latest.candidates
         current = candidates[event["current"]] if type(event["current"]) is int else solution(event["current"])
         ranges = read_ranges(event["ranges"], problem.objectives)
-        return Step(event["method"], event["preferences"], current, candidates, ranges)
+        return Step(event["method"], event["preferences"], current, candidates, ranges, self._read_position(event))
+
+    def _read_position(self, event: Record) -> Position | None:
+        if "dialogue" not in event:
+            return None
+        position = POSITIONS[read_word(event["method"], list(POSITIONS))].read(event["dialogue"], self.problem)
+        before = self.latest._position
+        follows = before is not None and (before.dialogue, before.moves + 1) == (position.dialogue, position.moves)
+        if position.moves and not follows:
+            raise ValueError("this move does not follow the one before it")
+        return position
+
+
+def revised(ranges: Ranges, points: Sequence[Point]) -> Ranges:
+    for point in points:
+        if point.efficiency not in ("weak", "unknown"):
+            ranges = ranges.including(point.objectives)
+    return ranges

@@ -55,7 +55,7 @@ class PerObjective(Preference):
     shared: bool = False  # one number may stand for all
 
     def read(self, given: Any, name: str, objectives: Objectives) -> dict[str, float]:
-        if self.shared and isinstance(given, Real):
+        if self.shared and (isinstance(given, Real) or getattr(given, "is_parameter_type", bool)()):
             given = [given] * len(objectives)
         entries = zip(objectives.names, objectives.signs, objectives.arrange(given, name), strict=True)
         plain = {

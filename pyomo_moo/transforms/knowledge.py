@@ -35,14 +35,14 @@ class Knowledge:
         return Context(self._objectives, self._ranges, self._current, self._tradeoffs)
 
     @cached_property
-    def _problem(self) -> Problem:
+    def problem(self) -> Problem:
         return Problem(PrivateCopy(self._model, self._objectives.names), self._settings)
 
     def _ranges(self) -> Ranges:
         if self.ranges_used is None:
             ideal, nadir = self._given.get("ideal"), self._given.get("nadir")
             if self.computed is None and (ideal is None or nadir is None):
-                self.computed = compute_payoff(self._problem)[1]
+                self.computed = compute_payoff(self.problem)[1]
             self.ranges_used = given_ranges(self._objectives, ideal, nadir, self.computed)
         return self.ranges_used
 
@@ -56,5 +56,5 @@ class Knowledge:
 
     def _tradeoffs(self, objective: int) -> Vector:
         current, ranges = self._current(), self._ranges()
-        self._problem.adapt_to(ranges)
-        return required_rates(self._problem, current, objective, ranges.span)
+        self.problem.adapt_to(ranges)
+        return required_rates(self.problem, current, objective, ranges.span)

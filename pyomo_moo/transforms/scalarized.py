@@ -7,20 +7,16 @@ import numpy as np
 import pyomo.environ as pyo
 
 from pyomo_moo.analysis.payoff import read_levels
-from pyomo_moo.analysis.settings import Settings
-from pyomo_moo.core.applied import Formulation
 from pyomo_moo.core.arrays import Vector
-from pyomo_moo.core.discovery import find_objectives
 from pyomo_moo.core.errors import PreferenceError
-from pyomo_moo.core.objectives import Objectives
 from pyomo_moo.core.ranges import Ranges
 from pyomo_moo.core.scalarization import Scalarization
-from pyomo_moo.formulations.blocks import attach
 from pyomo_moo.formulations.scalarization import ScalarizationBlock
 from pyomo_moo.formulations.scaling import natural_scaling
 from pyomo_moo.methods.reference_point import neutral_compromise
 from pyomo_moo.methods.registry import find_method
 from pyomo_moo.transforms.knowledge import Knowledge
+from pyomo_moo.transforms.replacement import Replacement
 
 _ALTERNATIVES = {"classes", "reference_point"}  # a classification method takes one or the other
 
@@ -34,17 +30,14 @@ class _State:
     ranges: Ranges | None = None
 
 
-class Scalarized(Formulation):
+class Scalarized(Replacement):
     transformation = "moo.scalarize"
 
     def __init__(self, model: Any, objectives: Any, solving: dict[str, Any], options: dict[str, Any]) -> None:
-        self._originals = find_objectives(model, objectives)
-        self._objectives = Objectives.of(self._originals)
-        self.replaced_objectives = self._objectives.names
-        self._settings = Settings(**solving)
+        super().__init__(model, objectives, solving)
         plan, self._state = self._plan(model, _State(), options)
 
-        minimised = self._objectives.flip_expressions([objective.expr for objective in self._originals])
+        minimised = self._minimised
         scaling = natural_scaling(minimised, self._objectives.names)
         if (ranges := self._state.ranges) is not None and any(
             pyo.polynomial_degree(f) not in (0, 1) for f in minimised
@@ -52,12 +45,7 @@ class Scalarized(Formulation):
             scaling = replace(scaling, unit=ranges.span, offset=ranges.ideal, step=np.zeros(len(minimised)))
         self._formulation = ScalarizationBlock(minimised, scaling, lifted=False)
         self._formulation.state(plan)
-        self.block = self._formulation.block
-
-        self._deactivated = list(model.component_data_objects(pyo.Objective, active=True))
-        for objective in self._deactivated:
-            objective.deactivate()
-        attach(model, self.block, "moo_scalarization")
+        self._take_over(model, self._formulation.block, "moo_scalarization")
 
     @property
     def method(self) -> str:
@@ -81,14 +69,15 @@ class Scalarized(Formulation):
 
         Another method starts from no preferences. An error changes nothing.
         """
-        plan, state = self._plan(self.block.model(), self._state, options)
+        self._restate(self._state, options)
+
+    def _follow_alpha(self) -> None:
+        self._restate(replace(self._state, computed=None), {})
+
+    def _restate(self, state: _State, options: dict[str, Any]) -> None:
+        plan, state = self._plan(self._model(), state, options)
         self._formulation.state(plan)
         self._state = state
-
-    def _remove(self) -> None:
-        self.block.parent_block().del_component(self.block)
-        for objective in self._deactivated:
-            objective.activate()
 
     def _plan(self, model: Any, state: _State, options: dict[str, Any]) -> tuple[Scalarization, _State]:
         given = dict(options)
@@ -103,7 +92,7 @@ class Scalarized(Formulation):
             kept = {name: value for name, value in kept.items() if name not in _ALTERNATIVES}
 
         knowledge = Knowledge(model, self._objectives, self._settings, points, state.computed)
-        if named is None and not given and not kept:
+        if named is None and method.name == "asf" and not given and not kept:
             preferences, plan = {}, neutral_compromise(knowledge.context)
         else:
             preferences = method.read({**kept, **given}, self._objectives)

@@ -1,0 +1,74 @@
+"""A second compiled copy of a problem's model, for a method that needs a Block of its own or other constraints."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+import pyomo.environ as pyo
+
+from pyomo_moo.analysis.problem import Problem
+from pyomo_moo.analysis.runner import Answer, Runner
+from pyomo_moo.core.alpha_cut import cut_of
+from pyomo_moo.core.arrays import Vector
+from pyomo_moo.core.errors import LimitError
+from pyomo_moo.core.recursion import with_deep_stack
+from pyomo_moo.core.solution import Point
+from pyomo_moo.formulations.blocks import attach
+from pyomo_moo.solvers.protocol import Program
+
+T = TypeVar("T")
+
+
+class Companion:
+    """Its values begin with those of the problem. It shares the problem's budget and follows its alpha."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, copy = problem, problem.copy
+        twins: dict[Any, Any] = {}
+        self.model = with_deep_stack(lambda: copy.model.clone(twins))
+        self.model.del_component(twins[id(problem.formulation.block)])
+        self.cut = cut_of(self.model)
+        self.variables = [twins[id(x)] for x in copy.all_variables()[: len(problem.runner.initial)]]
+        self.minimised = copy.objectives.flip_expressions([twins[id(f)].expr for f in copy.objective_components])
+
+    def compile(self, live: Sequence[Any], static: Sequence[Any] = (), *, cone: bool = False) -> None:
+        """Attach these Blocks. With `cone` one has a quadratic row, which the default nonlinear solver then takes."""
+        for block in (*static, *live):
+            attach(self.model, block, "moo_part")
+        model_class, settings = self._problem.model_class, self._problem.settings
+        if cone:
+            model_class = replace(model_class, constraint_degree=2)
+            settings = replace(settings, solver=None, solver_options=None)
+        added = [x for block in static for x in block.component_data_objects(pyo.Var)]
+        self.position = {id(x): index for index, x in enumerate([*self.variables, *added])}
+        live = [*live, *([] if self.cut is None else [self.cut.block])]
+        program = Program(self.model, [*self.variables, *added], live, self.minimised)
+        self.runner = Runner(program, model_class, settings, self._problem.budget)
+
+    def solve(self, start: Vector | None = None, *, multistart: bool = True) -> Answer:
+        """`start` has the problem's values."""
+        leader = self._problem.copy.cut
+        if self.cut is not None and leader is not None and self.cut.alpha != leader.alpha:
+            self.cut.update(alpha=leader.alpha)
+        if start is not None:
+            start = np.concatenate([start, self.runner.initial[len(start) :]])
+        return self.runner.best_of_starts(self.runner.run, start) if multistart else self.runner.run(start)
+
+    def solve_fully(self, start: Vector | None = None) -> Answer:
+        """For a method whose next move rests on this answer being the optimum."""
+        answer = self.solve(start)
+        if not answer.optimal:
+            raise LimitError("A limit ended the solve before its optimum was proved. Raise the limit.")
+        return answer
+
+    def point(self, answer: Answer) -> Point:
+        return Point(answer.outputs, answer.values[: len(self.variables)].copy(), answer.optimal)
+
+
+def compiled_once(problem: Problem, role: str, build: Callable[[], T], options: Any = None) -> T:
+    """What `build` gave for this role, unless that was with other options."""
+    kept = problem.copy.companions
+    if role not in kept or kept[role][0] != options:
+        kept[role] = options, build()
+    return kept[role][1]

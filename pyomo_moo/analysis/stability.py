@@ -1,0 +1,132 @@
+"""The stability set of the first kind: the fuzzy data for which a solution stays alpha-Pareto optimal."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from pyomo_moo.analysis.alpha import required_cut
+from pyomo_moo.analysis.problem import Problem
+from pyomo_moo.core.alpha_cut import HIGH, LOW, pinned_ends
+from pyomo_moo.core.arrays import Vector
+from pyomo_moo.core.errors import SolverError
+from pyomo_moo.core.fuzzy import Mark
+from pyomo_moo.core.recursion import with_deep_stack
+from pyomo_moo.core.scalarization import Scalarization
+from pyomo_moo.core.solution import Point
+from pyomo_moo.core.text import Table, Tabular, number
+
+_WORDS = {LOW: "lower", HIGH: "upper", None: "inside"}
+_NEAR = 1e-4  # of a cut's width, and of the objectives' ranges
+_SHIFT = 1e-5  # for differences
+
+
+@dataclass(frozen=True)
+class Stability(Tabular):
+    """When the same variables and parameters stay alpha-Pareto optimal. The conditions are sufficient.
+
+    A condition is "upper" or "lower" (that end of the Param's cut must stay at its value) or "inside" (the cut must
+    contain it). `slopes` has each objective's change per unit of alpha, with the variables held.
+    """
+
+    alpha: float
+    alpha_range: tuple[float, float]
+    parameters: dict[str, float]
+    conditions: dict[str, str]
+    slopes: dict[str, float]
+
+    def _table(self) -> Table:
+        low, high = map(number, self.alpha_range)
+        rows: list[list[Any]] = [[name, value, self.conditions[name], None] for name, value in self.parameters.items()]
+        rows += [[name, None, None, slope] for name, slope in self.slopes.items()]
+        title = f"Stability at alpha = {number(self.alpha)}: unchanged for alpha from {low} to {high}"
+        return Table(title, ["", "value", "condition", "change per unit of alpha"], rows)
+
+
+def stability(problem: Problem, point: Point, span: Vector) -> Stability:
+    if point.efficiency == "unknown":
+        raise SolverError("The current solution is not proved efficient, so it has no stability set.")
+    cut = required_cut(problem)
+    alpha, parameters = cut.alpha, problem.copy.table.parameters(point.values)
+    pinned = pinned_ends(cut)
+    free = any(end is None for _, end in pinned)
+    weights = _weights(problem, point, span) if free and problem.convex and problem.model_class.continuous else None
+    ends = [(mark, _binding_end(problem, point, mark, weights, span) if end is None else end) for mark, end in pinned]
+
+    def stays(level: float) -> bool:
+        return all(_holds(mark, end, parameters[mark.param.name], alpha, level) for mark, end in ends)
+
+    # A narrower cut only removes rivals. That a wider one adds none takes multipliers, or ends that are always best.
+    lowest = _furthest(stays, alpha, 0.0) if weights is not None or not free else alpha
+    return Stability(
+        alpha,
+        (lowest, _furthest(stays, alpha, 1.0)),
+        parameters,
+        {mark.param.name: _WORDS[end] for mark, end in ends},
+        problem.objectives.named(with_deep_stack(lambda: _slopes(problem, point, ends))),
+    )
+
+
+def _weights(problem: Problem, point: Point, span: Vector) -> Vector | None:
+    found = problem.solve(Scalarization(max_weights=1 / span, reference=point.objectives), point.values)
+    return found.multipliers if found.optimal else None
+
+
+def _binding_end(problem: Problem, point: Point, mark: Mark, weights: Vector | None, span: Vector) -> int | None:
+    """The end of the cut whose multiplier is positive. Without `weights`, any end that the Param is at."""
+    position, ends = problem.copy.table.parameter_position[mark.param.name], mark.cut(required_cut(problem).alpha)
+    value = point.values[position]
+    width = ends[HIGH] - ends[LOW] or max(abs(value), 1.0)
+    reached = [end for end in (LOW, HIGH) if abs(value - ends[end]) <= _NEAR * width]
+    if weights is None or not reached:
+        return min(reached, default=None)
+    shift = np.where(np.arange(len(point.values)) == position, _SHIFT * width, 0.0)
+    above, below = (problem.runner.solver.measure(point.values + each).outputs for each in (shift, -shift))
+    pull = weights @ (above - below) / (2 * _SHIFT)
+    if abs(pull) <= _NEAR * (weights @ span):
+        return None
+    return min(reached, key=lambda end: end != (LOW if pull > 0 else HIGH))
+
+
+def _holds(mark: Mark, end: int | None, value: float, alpha: float, level: float) -> bool:
+    now = mark.cut(alpha)
+    low, high = mark.cut(level) if level > 0 else mark.support()
+    if low is None or high is None:
+        return end is None
+    return low <= min(max(value, now[LOW]), now[HIGH]) <= high if end is None else (low, high)[end] == now[end]
+
+
+def _furthest(stays: Callable[[float], bool], inside: float, outside: float) -> float:
+    """Cuts are nested, so the levels that qualify form an interval."""
+    if stays(outside):
+        return outside
+    while abs(outside - inside) > 1e-9:
+        middle = (inside + outside) / 2
+        inside, outside = (middle, outside) if stays(middle) else (inside, middle)
+    return inside
+
+
+def _slopes(problem: Problem, point: Point, ends: list[tuple[Mark, int | None]]) -> Vector:
+    cut, table = required_cut(problem), problem.copy.table
+    alpha, variables = cut.alpha, problem.copy.all_variables()
+    before = [x.value for x in variables]
+
+    def objectives_at(level: float) -> Vector:
+        cut.update(alpha=level)
+        values = point.values.copy()
+        for mark, end in ends:
+            if end is not None and mark.param.name in table.parameter_position:
+                values[table.parameter_position[mark.param.name]] = mark.cut(level)[end]
+        for x, value in zip(variables, values.tolist(), strict=False):
+            x.set_value(value, skip_validation=True)
+        return np.array([pyo.value(f) for f in problem.copy.minimised])
+
+    low, high = alpha - _SHIFT if alpha > _SHIFT else alpha, min(alpha + _SHIFT, 1.0)
+    try:
+        return (objectives_at(high) - objectives_at(low)) / (high - low)
+    finally:
+        cut.update(alpha=alpha)
+        for x, value in zip(variables, before, strict=True):
+            x.set_value(value, skip_validation=True)

@@ -1,0 +1,110 @@
+"""`Driver.run`: puts a method's questions to a decision maker until they stop, or the method does."""
+
+import inspect
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from pyomo_moo.core.errors import PreferenceError, unknown_name
+from pyomo_moo.core.solution import Solution
+from pyomo_moo.interactive.nautilus import Nautilus
+from pyomo_moo.interactive.tradeoff_cuts import TradeoffCuts
+from pyomo_moo.interactive.utopian_walk import UtopianWalk
+from pyomo_moo.methods.preferences import Number
+from pyomo_moo.methods.registry import all_methods
+
+
+def run(driver: Any, decision_maker: Any, method: str, max_steps: int, options: dict[str, Any]) -> Solution:
+    max_steps = Number("", minimum=1, whole=True).read(max_steps, "max_steps")
+    known = [*_DIALOGUES, *(each.name for each in all_methods())]
+    if not isinstance(method, str) or method not in known:
+        raise PreferenceError(unknown_name("method", method, known))
+    question, converse = _DIALOGUES.get(method, ("preferences", None))
+    if not callable(getattr(decision_maker, question, None)):
+        raise PreferenceError(
+            f"For {method!r} the decision maker needs a method `{question}`, and {decision_maker!r} has none. "
+            "See `DecisionMaker`, or wrap a utility function in `UtilityDecisionMaker`."
+        )
+    if converse is None:
+        _take_steps(driver, decision_maker, method, max_steps, options)
+        return driver.current
+
+    dialogue = driver.dialogue
+    if options or dialogue is None or dialogue.method != method:
+        dialogue = _opened(driver, method, options)
+    converse(dialogue, decision_maker, max_steps)
+    if dialogue.done:
+        _let_choose(driver, decision_maker, driver.candidates)
+    else:
+        warnings.warn(
+            f"{method!r} stopped before it had a result, so the current solution is as it was. "
+            "Go on with `driver.dialogue`, or run it again.",
+            stacklevel=3,
+        )
+    return driver.current
+
+
+def _opened(driver: Any, method: str, options: dict[str, Any]) -> Any:
+    opener = getattr(driver, method)
+    known = list(inspect.signature(opener).parameters)
+    for name in options.keys() - set(known):
+        raise PreferenceError(f"For {method!r}: {unknown_name('option', name, known)}")
+    return opener(**options)
+
+
+def _take_steps(driver: Any, decision_maker: Any, method: str, max_steps: int, options: dict[str, Any]) -> None:
+    for _ in range(max_steps):
+        if (preferences := decision_maker.preferences(driver, method)) is None:
+            return
+        if not isinstance(preferences, Mapping):
+            raise PreferenceError(
+                f"`preferences` must return the keywords of `step`, or None, but gave {preferences!r}."
+            )
+        before = driver.current
+        driver.step(method, **{**preferences, **options})
+        _let_choose(driver, decision_maker, [*driver.candidates, before])
+
+
+def _let_choose(driver: Any, decision_maker: Any, solutions: list[Solution]) -> None:
+    if len(solutions) > 1 and hasattr(decision_maker, "choose"):
+        chosen = decision_maker.choose(solutions)
+        if chosen is not None and chosen is not driver.current:
+            driver.select(chosen)
+
+
+def _walk(walk: UtopianWalk, decision_maker: Any, max_steps: int) -> None:
+    for _ in range(max_steps):
+        if not walk.feasible:
+            objective, move = decision_maker.hold(walk), walk.hold
+        elif walk.improvable and hasattr(decision_maker, "improve"):
+            objective, move = decision_maker.improve(walk), walk.improve
+        else:
+            break
+        if objective is None:
+            break
+        move(objective)
+    if walk.feasible:
+        walk.finish()
+
+
+def _cuts(cuts: TradeoffCuts, decision_maker: Any, max_steps: int) -> None:
+    for _ in range(max_steps):
+        if cuts.done or (weights := decision_maker.rate(cuts)) is None:
+            break
+        cuts.rate(weights)
+    cuts.finish()
+
+
+def _nautilus(nautilus: Nautilus, decision_maker: Any, max_steps: int) -> None:
+    for _ in range(max_steps):
+        if nautilus.done or (shares := decision_maker.shares(nautilus)) is None:
+            break
+        nautilus.step(shares=shares)
+
+
+# What each dialogue must be able to ask, and how it is led.
+_DIALOGUES: dict[str, tuple[str, Callable[[Any, Any, int], None]]] = {
+    UtopianWalk.method: ("hold", _walk),
+    TradeoffCuts.method: ("rate", _cuts),
+    Nautilus.method: ("shares", _nautilus),
+}

@@ -1,0 +1,153 @@
+"""Puts a simulated decision maker's one wish into whichever kind of preference a method asks for."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pyomo_moo.core.arrays import Vector
+from pyomo_moo.core.errors import PreferenceError
+from pyomo_moo.core.objectives import Objectives
+from pyomo_moo.core.ranges import Ranges
+from pyomo_moo.methods.registry import Method
+from pyomo_moo.methods.vocabulary import VOCABULARY
+
+_MARGIN = 1e-3  # of the ranges; some methods refuse a wish at their ends
+_FULL_STRIDE = 0.5  # the stride at which weights are the decision maker's own
+
+
+@dataclass(frozen=True, eq=False)
+class Wish:
+    """From `here`, gain `stride * direction` of each range. In minimised form, and the last two are shares of 1."""
+
+    objectives: Objectives
+    ranges: Ranges
+    here: Vector
+    direction: Vector
+    stride: float
+    values: Vector  # what each range is worth to the decision maker
+    prices: Vector  # what the front asks for it
+
+    @cached_property
+    def point(self) -> Vector:
+        ideal, span = self.ranges.ideal, self.ranges.span
+        return np.clip(
+            self.here - self.stride * self.direction * span, ideal + _MARGIN * span, ideal + (1 - _MARGIN) * span
+        )
+
+    @cached_property
+    def first(self) -> int:
+        """The objective that is most wanted, of those that can still gain."""
+        return int(np.argmax(np.where(self.here - self.ranges.ideal > _MARGIN * self.ranges.span, self.direction, -2)))
+
+    @cached_property
+    def slopes(self) -> Vector:
+        """The weights, per unit, of a sum whose optimum lies some way along the wish."""
+        share = self.stride / _FULL_STRIDE
+        blend = (share * self.values + (1 - share) * self.prices) * np.exp(self.stride * self.direction)
+        return blend / self.ranges.span
+
+    def named(self, entries: Any, *, without_first: bool = False) -> dict[str, Any]:
+        named = dict(zip(self.objectives.names, entries, strict=True))
+        return {name: entry for i, (name, entry) in enumerate(named.items()) if not (without_first and i == self.first)}
+
+
+def preferences_for(method: Method, wish: Wish) -> dict[str, Any]:
+    """An answer for each preference that the method cannot do without, and for the one that steers it."""
+    if method.name in _BY_METHOD:
+        return _BY_METHOD[method.name](wish)
+    words = {
+        name: next((word for word, known in VOCABULARY.items() if known is preference), None)
+        for name, preference in method.preferences.items()
+    }
+    wanted = [name for name in words if name not in method.defaults] or [
+        name for name in words if words[name] in _BY_WORD
+    ][:1]
+    if "classes" in words.values():
+        wanted = [name for name in words if words[name] == "classes" or name not in method.defaults]
+    for name in wanted:
+        if words[name] not in _BY_WORD:
+            raise PreferenceError(
+                f"A utility does not say what `{name}` of {method.name!r} should be. Give it a default."
+            )
+    return {name: _BY_WORD[str(words[name])](wish) for name in wanted}
+
+
+def _classes(wish: Wish) -> dict[str, Any]:
+    """One objective improves and one worsens, at the least, or the current point would stay."""
+    span, last = wish.ranges.span, int(np.argmin(np.where(np.arange(len(wish.here)) == wish.first, 2, wish.direction)))
+    change = np.where(np.abs(wish.point - wish.here) > _MARGIN * span, wish.point - wish.here, 0)
+    change[wish.first] = min(change[wish.first], -_MARGIN * span[wish.first])
+    change[last] = max(change[last], _MARGIN * span[last])
+    levels = wish.objectives.flip(wish.here + change).tolist()
+    return wish.named(
+        "keep" if each == 0 else ("improve" if each < 0 else "worsen", level)
+        for each, level in zip(change, levels, strict=True)
+    )
+
+
+def _bounds(wish: Wish) -> dict[str, float]:
+    """The current point meets them, so they can always be met."""
+    return wish.named(wish.objectives.flip(np.maximum(wish.point, wish.here)).tolist(), without_first=True)
+
+
+def _rates(wish: Wish) -> dict[str, float]:
+    per_unit = wish.values / wish.ranges.span
+    return wish.named((per_unit / per_unit[wish.first]).tolist(), without_first=True)
+
+
+def _worths(wish: Wish) -> dict[str, float]:
+    asked, valued = wish.prices / wish.prices[wish.first], wish.values / wish.values[wish.first]
+    return wish.named((10 * (asked - valued) / (asked + valued)).tolist(), without_first=True)
+
+
+def _through_wish(wish: Wish) -> dict[str, Any]:
+    """Tchebycheff weights whose ray from the utopian point passes through the wish."""
+    return {"weights": wish.ranges.span / (wish.point - wish.ranges.utopian)}
+
+
+def _penalty_weights(wish: Wish, levels: Any) -> Vector:
+    weights = wish.slopes / (wish.point - levels)
+    return weights / weights.max()
+
+
+def _opfamop(wish: Wish) -> dict[str, Any]:
+    level = min(float(wish.ranges.utopian.min()), -1.0)
+    return {"weights": _penalty_weights(wish, level), "level": level}
+
+
+def _mpfa(wish: Wish) -> dict[str, Any]:
+    """With equal weights, the optimum is where the front is square to the line from the floors."""
+    floors = wish.point - wish.slopes * ((wish.point - wish.ranges.utopian) / wish.slopes).max()
+    return dict.fromkeys(("levels", "start"), wish.objectives.named(floors))
+
+
+def _lexicographic(wish: Wish) -> dict[str, Any]:
+    others = [name for i, name in enumerate(wish.objectives.names) if i != wish.first]
+    tolerances = np.maximum(np.maximum(wish.point, wish.here) - wish.ranges.ideal, 0)
+    return {"order": [*others, wish.objectives.names[wish.first]], "tolerances": tolerances}
+
+
+_BY_WORD: dict[str, Callable[[Wish], Any]] = {
+    "reference_point": lambda wish: wish.objectives.named(wish.point),
+    "goals": lambda wish: wish.objectives.named(wish.point),
+    "classes": _classes,
+    "weights": lambda wish: wish.slopes,
+    "bounds": _bounds,
+    "objective": lambda wish: wish.objectives.names[wish.first],
+    "rates": _rates,
+    "worths": _worths,
+    "order": lambda wish: [wish.objectives.names[i] for i in np.argsort(-wish.direction)],
+    "levels": lambda wish: _mpfa(wish)["levels"],
+}
+# The methods in which weights mean something other than the slopes of a sum, or that need more than they require.
+_BY_METHOD: dict[str, Callable[[Wish], dict[str, Any]]] = {
+    **dict.fromkeys(("tchebycheff", "augmented_tchebycheff", "modified_tchebycheff"), _through_wish),
+    "objective_penalty": lambda wish: {"weights": _penalty_weights(wish, wish.ranges.utopian)},
+    "opfamop": _opfamop,
+    "mpfa": _mpfa,
+    "lexicographic": _lexicographic,
+    "general": lambda wish: {"max_weights": 1 / wish.ranges.span, "reference_point": wish.objectives.named(wish.point)},
+}

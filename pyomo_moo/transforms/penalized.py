@@ -1,0 +1,70 @@
+"""A model that `moo.objective_penalty` has transformed, as `get_formulation` hands it out."""
+
+from typing import Any
+
+import numpy as np
+
+from pyomo_moo.analysis.payoff import read_levels
+from pyomo_moo.core.arrays import Vector
+from pyomo_moo.core.errors import PreferenceError, unknown_name
+from pyomo_moo.core.ranges import Ranges
+from pyomo_moo.formulations.penalty import PenaltyBlock
+from pyomo_moo.formulations.relaxation import Relaxation, active_rows
+from pyomo_moo.methods.registry import find_method
+from pyomo_moo.transforms.knowledge import Knowledge
+from pyomo_moo.transforms.replacement import Replacement
+
+OPTIONS = ("weights", "levels", "penalty", "normalize", "ideal", "nadir")
+
+
+class Penalized(Replacement):
+    """The objective's value is that of the penalty function."""
+
+    transformation = "moo.objective_penalty"
+
+    def __init__(self, model: Any, objectives: Any, solving: dict[str, Any], options: dict[str, Any]) -> None:
+        super().__init__(model, objectives, solving)
+        self._preferences: dict[str, Any] = {}
+        self._points: dict[str, Vector | None] = dict.fromkeys(("ideal", "nadir"))
+        if options["penalty"] is not None:
+            self._relaxation = Relaxation(active_rows(model))
+        self._formulation = PenaltyBlock(self._minimised, self._relaxation and self._relaxation.block.violation)
+        self._state(model, options, None)
+        self._take_over(model, self._formulation.block, "moo_objective_penalty")
+
+    @property
+    def levels(self) -> dict[str, float]:
+        return self._objectives.named(self._levels)
+
+    @property
+    def violated(self) -> dict[str, float]:
+        """By how much the latest solve violated each constraint that it did. If any, the penalty is too low."""
+        return {} if self._relaxation is None else self._relaxation.violated()
+
+    def update(self, **options: Any) -> None:
+        """Change `weights`, `levels`, `penalty`, `normalize`, `ideal` or `nadir`. An error changes nothing."""
+        for name in options.keys() - set(OPTIONS):
+            raise PreferenceError(f"For {self.transformation!r}: {unknown_name('option', name, OPTIONS)}")
+        if "penalty" in options and (options["penalty"] is None) != (self._relaxation is None):
+            raise PreferenceError(
+                "Between hard constraints and a `penalty` the rows differ, and `update` changes only numbers. "
+                "Reverse the transformation and apply it again."
+            )
+        self._state(self._model(), options, self._computed)
+
+    def _follow_alpha(self) -> None:
+        self._state(self._model(), {}, None)
+
+    def _state(self, model: Any, options: dict[str, Any], computed: Ranges | None) -> None:
+        given, method = dict(options), find_method("objective_penalty")
+        points = {
+            name: read_levels(given.pop(name), name, self._objectives) if name in given else point
+            for name, point in self._points.items()
+        }
+        preferences = method.read({**self._preferences, **given}, self._objectives)
+        knowledge = Knowledge(model, self._objectives, self._settings, points, computed)
+        (plan,) = method.plans(knowledge.context, preferences)
+        unit = knowledge.context.span if preferences.get("normalize") else np.ones(len(self._objectives))
+        self._formulation.state(plan.weights, plan.levels, plan.penalty, unit)
+        self._preferences, self._points, self._levels = preferences, points, plan.levels
+        self._computed: Ranges | None = knowledge.computed

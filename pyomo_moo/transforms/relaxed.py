@@ -1,0 +1,86 @@
+"""A model that `moo.utopian_start` has transformed, as `get_formulation` hands it out."""
+
+from dataclasses import replace
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.gdp import Disjunction
+
+from pyomo_moo.analysis.payoff import read_levels
+from pyomo_moo.analysis.softening import Softening
+from pyomo_moo.analysis.utopian import OTHER_METHODS, utopian_start
+from pyomo_moo.core.arrays import Vector
+from pyomo_moo.core.errors import ModelError, PreferenceError, unknown_name
+from pyomo_moo.core.model_class import classify
+from pyomo_moo.formulations.relaxation import Relaxation
+from pyomo_moo.formulations.scaling import natural_scaling
+from pyomo_moo.formulations.utopian import UtopianBlock
+from pyomo_moo.transforms.knowledge import Knowledge
+from pyomo_moo.transforms.replacement import Replacement
+
+_CHANGEABLE = ("prices", "bound_price", "ideal")
+
+
+class Relaxed(Replacement):
+    """The objective's value is the priced violation. Its optimum is no solution of the original model."""
+
+    transformation = "moo.utopian_start"
+    _relaxation: Relaxation
+
+    def __init__(self, model: Any, objectives: Any, solving: dict[str, Any], softening: Softening, ideal: Any) -> None:
+        super().__init__(model, objectives, solving)
+        self._refuse_discrete(model)
+        self._softening, self._given = softening, read_levels(ideal, "ideal", self._objectives)
+        self._relaxation = softening.relaxation(model, self._minimised)
+        scaling = natural_scaling(self._minimised, self._objectives.names)
+        self._formulation = UtopianBlock(self._minimised, scaling, self._relaxation.block.violation)
+        self._hold_at(self._computed_ideal(model) if self._given is None else self._given)
+        self._take_over(model, self._formulation.block, "moo_utopian_start")
+
+    @property
+    def ideal(self) -> dict[str, float]:
+        return self._objectives.named(self._ideal)
+
+    @property
+    def violated(self) -> dict[str, float]:
+        """By how much the latest solve violated each constraint, or each variable's bound, that it did."""
+        return self._relaxation.violated()
+
+    def update(self, **options: Any) -> None:
+        """Change `bound_price`, `ideal`, or the `prices` that are named. An error changes nothing."""
+        for name in options.keys() - set(_CHANGEABLE):
+            raise PreferenceError(
+                f"For `update` of {self.transformation!r}: {unknown_name('option', name, _CHANGEABLE)}"
+            )
+        model, before = self._model(), self._softening
+        changes = Softening.read(model, options.get("prices"), options.get("bound_price", before.bound_price))
+        if "ideal" in options:
+            given = read_levels(options["ideal"], "ideal", self._objectives)
+            self._hold_at(self._computed_ideal(model) if given is None else given)
+            self._given = given
+        self._softening = replace(changes, prices=before.prices | changes.prices, hard=before.hard)
+        self._softening.price(self._relaxation, model)
+
+    def _follow_alpha(self) -> None:
+        if self._given is None:
+            self._hold_at(self._computed_ideal(self._model()))
+
+    def _hold_at(self, ideal: Vector) -> None:
+        self._ideal = ideal
+        self._formulation.state(ideal)
+
+    def _computed_ideal(self, model: Any) -> Vector:
+        """With a solver at hand anyway, a model without a utopian point is refused now."""
+        knowledge = Knowledge(model, self._objectives, self._settings, {})
+        ideal = knowledge.context.ideal
+        if knowledge.problem.convex:
+            utopian_start(knowledge.problem, self._softening, ideal)
+        return ideal
+
+    def _refuse_discrete(self, model: Any) -> None:
+        for each in model.component_data_objects((Disjunction, pyo.LogicalConstraint, pyo.SOSConstraint), active=True):
+            raise ModelError(
+                f"A utopian start needs a continuous model, but {each.name!r} is discrete. {OTHER_METHODS}"
+            )
+        if classify(model, self._minimised).integer:
+            raise ModelError(f"A utopian start needs a continuous model, but this one has integers. {OTHER_METHODS}")

@@ -1,0 +1,32 @@
+"""`moo.utopian_start`: the options. The work is in `relaxed`, which is imported only when it is needed."""
+
+from typing import Any
+
+from pyomo.common.config import ConfigDict
+from pyomo.core import TransformationFactory
+
+from pyomo_moo.core.applied import Formulation
+from pyomo_moo.transforms.base import ReversibleTransformation, option
+from pyomo_moo.transforms.scalarize import SOLVING_OPTIONS, declare_solving_options
+
+
+@TransformationFactory.register("moo.utopian_start", doc="Find the least violation that attains the ideal point.")
+class UtopianStart(ReversibleTransformation):
+    """Hold every objective at its ideal value, and minimise the priced violation of the constraints and bounds."""
+
+    name = "moo.utopian_start"
+
+    CONFIG = ReversibleTransformation.CONFIG()
+    CONFIG.declare("prices", option("The price of a unit of violation, by constraint or variable; 1 for a constraint."))
+    CONFIG.declare("bound_price", option("The price of a unit beyond a variable's bound.", default=1000.0))
+    CONFIG.declare("hard", option("The constraints, variables or Blocks that are never relaxed."))
+    CONFIG.declare("ideal", option("The best value of each objective. Computed if absent."))
+    declare_solving_options(CONFIG)
+
+    def _build(self, model: Any, config: ConfigDict, extra: dict[str, Any]) -> Formulation:
+        from pyomo_moo.analysis.softening import Softening
+        from pyomo_moo.transforms.relaxed import Relaxed
+
+        self._refuse_unknown(extra)
+        softening = Softening.read(model, config.prices, config.bound_price, config.hard)
+        return Relaxed(model, config.objectives, {key: config[key] for key in SOLVING_OPTIONS}, softening, config.ideal)
