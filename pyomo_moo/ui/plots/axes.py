@@ -25,8 +25,16 @@ class Axis:
     @property
     def decimals(self) -> int:
         """Enough to tell apart a thousandth of the range, and the same for every value so that columns align."""
-        size = (abs(self.ideal) if self.flat else abs(self.ideal - self.nadir)) or 1
-        return max(0, 3 - math.floor(math.log10(size)))
+        return max(0, 3 - math.floor(math.log10(self._size)))
+
+    @property
+    def stride(self) -> float:
+        """A round amount of about a tenth of the range."""
+        return float(f"{self._size / 10:.2g}")
+
+    @property
+    def _size(self) -> float:
+        return (abs(self.ideal) if self.flat else abs(self.ideal - self.nadir)) or 1
 
     def share(self, value: float) -> float:
         """0 at the nadir and 1 at the ideal."""

@@ -51,6 +51,7 @@ def polylines(axes: Sequence[Axis], layers: Sequence[Layer]) -> go.Figure:
         )
         if layer.kind in ("ideal", "nadir"):
             trace.update(text=[*map(Axis.show, axes, layer.points[0]), ""], textfont={"size": 12, "color": MUTED})
+            trace.update(hoverinfo="skip")  # they would hide the solutions that reach an end of an axis
         figure.add_trace(trace.update(_STROKES[layer.kind]))
     return figure
 

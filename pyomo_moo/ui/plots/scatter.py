@@ -83,12 +83,14 @@ def _trace(axes: Sequence[Axis], layer: Layer, letters: str) -> dict[str, Any]:
 
 
 def _step_numbers(axes: Sequence[Axis], path: Layer) -> list[str]:
-    """Where steps crowd together, only the latest is numbered."""
+    """A step that did not move has no number. Where steps crowd together, only the latest has."""
     numbers, taken = [], set()
     for number, point in reversed(list(enumerate(path.points))):
         cell = tuple(round(25 * axis.share(value)) for axis, value in zip(axes, point, strict=True))
-        numbers.append("" if cell in taken else f" {number}")
-        taken.add(cell)
+        numbered = cell not in taken and (number == 0 or point != path.points[number - 1])
+        numbers.append(f" {number}" if numbered else "")
+        if numbered:
+            taken.add(cell)
     return numbers[::-1]
 
 

@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 
 import pyomo.environ as pyo
 
+from pyomo_moo.core.fuzzy import fuzzy_marks
 from pyomo_moo.core.private_copy import clone
 from pyomo_moo.ui.plots.axes import Axis
 
@@ -32,6 +33,10 @@ def model_name(driver: "Driver") -> str:
     return "Your model" if name == "unknown" else str(name)
 
 
+def is_fuzzy(driver: "Driver") -> bool:
+    return bool(fuzzy_marks(driver._problem.copy.model))
+
+
 def variable_unit(driver: "Driver", position: int) -> str:
     variable = driver._problem.copy.user_variables[position]
     return _unit(variable, variable)
@@ -41,6 +46,7 @@ def front_of(driver: "Driver", **options: Any) -> "Front":
     """The front of the model as the driver has it, found with the driver's solver."""
     from pyomo_moo.fronts.api import pareto_front  # a plot has no need of the algorithms
 
+    driver._history.make_ready()  # after an undo, the copy may still be at another alpha
     problem = driver._problem
     model = clone(problem.copy.model)
     model.del_component(problem.formulation.block.local_name)

@@ -1,0 +1,85 @@
+"""Everything that the page can ask for, by name."""
+
+from pyomo_moo.core.solution import Solution, alpha_of
+from pyomo_moo.fronts.progress import Progress
+from pyomo_moo.methods.registry import find_method
+from pyomo_moo.ui.explorer import dialogues, forms, fuzzy
+from pyomo_moo.ui.explorer.request import Action, Request
+from pyomo_moo.ui.explorer.widgets import counted
+from pyomo_moo.ui.plots.snapshot import front_of
+
+
+def _wish(request: Request) -> str | None:
+    before = request.driver.current
+    request.driver.step("asf", reference_point=request.per_objective("step/wish", "The wish"))
+    return _if_unmoved(request, before, "To gain in one objective, move another one's handle to the left.")
+
+
+def _classify(request: Request) -> str | None:
+    before = request.driver.current
+    request.driver.step("nimbus", classes=forms.read_classes(request.fields, "step/class", request.axes))
+    return _if_unmoved(request, before, "Try allowing more to worsen.")
+
+
+def _apply_method(request: Request) -> str | None:
+    before, method = request.driver.current, find_method(request.fields.text("method"))
+    request.driver.step(method.name, **forms.read(request.fields, method, request.axes))
+    return _if_unmoved(request, before, "")
+
+
+def _if_unmoved(request: Request, before: Solution, advice: str) -> str | None:
+    after = request.driver.current
+    moved = any(axis.gain(before.objectives[axis.name], after.objectives[axis.name]) for axis in request.axes)
+    return None if moved else f"That leads to the solution you already had. {advice}".strip()
+
+
+def _undo(request: Request) -> None:
+    request.driver.undo()
+
+
+def _go_back(request: Request) -> None:
+    driver = request.driver
+    solution = request.picked(driver.history).solution
+    alpha = alpha_of(solution)
+    if alpha is not None and alpha != driver.alpha:
+        driver.set_alpha(alpha)
+    if solution is not driver.current:
+        driver.select(solution)
+
+
+def _choose_candidate(request: Request) -> None:
+    request.driver.select(request.picked(request.driver.candidates))
+
+
+def _compute_front(request: Request) -> str | None:
+    def report(progress: Progress) -> None:
+        found = counted(progress.points, "point")
+        request.job.progress = found if progress.wanted is None else f"{found} of {progress.wanted}"
+
+    session, stop = request.session, request.job.stop
+    points = request.fields.number("points", "Points")
+    front = front_of(request.driver, points=points, progress=report, stop=stop)
+    if stop.is_set() and session.front is not None and len(session.front) > len(front):
+        return f"{front.reason} The earlier front had more points, and is kept."
+    if len(front):
+        session.fronts[request.driver.alpha] = front
+    return None if front.complete or len(front) == points else front.reason
+
+
+def _choose_point(request: Request) -> None:
+    front = request.session.front
+    request.driver.select(request.picked([] if front is None else front.solutions))
+
+
+ACTIONS = {
+    "wish": Action(_wish, "wishes"),
+    "classify": Action(_classify, "classes"),
+    "apply_method": Action(_apply_method, "methods"),
+    "undo": Action(_undo, "history", "Undoing"),
+    "go_back": Action(_go_back, "history", "Going back"),
+    "choose_candidate": Action(_choose_candidate, "candidates", "Choosing"),
+    "compute_front": Action(_compute_front, "chart", "Computing the front"),
+    "choose_point": Action(_choose_point, "chart", "Choosing"),
+    **dialogues.ACTIONS,
+    **fuzzy.ACTIONS,
+}

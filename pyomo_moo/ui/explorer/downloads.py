@@ -1,0 +1,33 @@
+"""The current solution and the front as files."""
+
+import io
+import json
+
+import flask
+
+from pyomo_moo.core.solution import Solution
+from pyomo_moo.core.spreadsheet import write_csv
+from pyomo_moo.ui.explorer.session import Session
+
+
+def respond(session: Session, name: str) -> flask.Response:
+    file, solution = io.StringIO(), session.driver.current
+    if name == "solution.json":
+        json.dump(solution.to_dict(), file, indent=2)
+    elif name == "solution.csv":
+        write_csv(file, ["kind", "name", "value"], _rows(solution))
+    elif name == "front.csv" and session.front is not None:
+        session.front.to_csv(file)
+    else:
+        flask.abort(404)
+    headers = {"Content-Disposition": f'attachment; filename="{name}"', "Cache-Control": "no-store"}
+    kind = "application/json" if name.endswith(".json") else "text/csv"
+    return flask.Response(file.getvalue(), mimetype=kind, headers=headers)
+
+
+def _rows(solution: Solution) -> list[list[object]]:
+    return [
+        *(["objective", *entry] for entry in solution.objectives.items()),
+        *(["parameter", *entry] for entry in solution.parameters.items()),
+        *(["variable", *entry] for entry in solution.variables.items()),
+    ]

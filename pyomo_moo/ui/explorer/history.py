@@ -1,0 +1,51 @@
+"""The steps taken so far, newest first. A click on one goes back to its solution."""
+
+from typing import Any
+
+from dash import html
+
+from pyomo_moo.core.solution import alpha_of
+from pyomo_moo.ui.explorer import bars, widgets
+from pyomo_moo.ui.explorer.view import View
+
+_IN_DETAIL = 20  # older steps get one line each, so that a long history stays quick to draw
+_TITLES = {
+    "start": "Balanced start",
+    "select": "Your pick",
+    "asf": "Wish",
+    "nimbus": "Improve or keep",
+    "nautilus": "NAUTILUS",
+    "utopian_walk": "Utopian walk",
+    "tradeoff_cuts": "Trade-off cuts",
+}
+
+
+def draw(view: View) -> Any:
+    # Most moves of a dialogue leave the current solution as it is.
+    last = len(view.history) - 1
+    numbers = [
+        n for n in range(last, -1, -1) if n in (0, last) or view.history[n].solution is not view.history[n - 1].solution
+    ]
+    entries = [html.Li(_entry(view, number, age)) for age, number in enumerate(numbers)]
+    note = (
+        "Click a step to go back to it. The later ones are kept." if view.previous else "Your steps will appear here."
+    )
+    return widgets.card("History", view.notice("history"), html.Ol(entries, className="history"), note=note)
+
+
+def _entry(view: View, number: int, age: int) -> Any:
+    step = view.history[number]
+    name = _TITLES.get(step.method, step.method)
+    if step.method == "select":
+        same = (f"Back to step {n}" for n in range(number) if view.history[n].solution is step.solution)
+        name = next(same, name)
+    elif step.method == "set_alpha":
+        name = f"Alpha {alpha_of(step.solution):g}"
+    elif view.dialogue and not age:
+        name += ", under way"
+    parts = [html.Span([html.Small(str(number)), name, html.Small("" if age else "current")], className="title")]
+    if age < _IN_DETAIL:
+        for axis, value in zip(view.axes, step.objectives.values(), strict=True):
+            cells = [html.Span(axis.name, title=axis.name), bars.rail(axis, value), html.Span(axis.show(value))]
+            parts.append(html.Span(cells, className="line"))
+    return widgets.button(parts, "go_back", number, disabled=not age)
