@@ -5,10 +5,6 @@ import http.client
 import json
 from urllib.parse import urlsplit
 
-import pytest
-
-pytest.importorskip("dash", reason="the extra `ui` is not installed")
-
 
 class Client:
     def __init__(self, url):

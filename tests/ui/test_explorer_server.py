@@ -12,8 +12,18 @@ import threading
 
 import pytest
 
+pytest.importorskip("dash", reason="the extra `ui` is not installed")
+
+from dash import html
+
 import pyomo_moo as moo
 from pyomo_moo.examples import lp3
+from pyomo_moo.methods.registry import all_methods
+from pyomo_moo.ui.explorer import forms
+from pyomo_moo.ui.explorer.fields import Fields
+from pyomo_moo.ui.explorer.session import Session
+from pyomo_moo.ui.explorer.view import View
+from pyomo_moo.ui.plots.snapshot import axes_of
 from tests.ui.display_models import MARKUP, simplex
 from tests.ui.served import Client, serving
 
@@ -118,6 +128,27 @@ def test_a_mistake_in_a_users_method_is_a_sentence_and_the_page_goes_on(server):
 
     assert "ZeroDivisionError" in server.do("apply_method", {"method": "broken"})
     assert server.do("wish", WISH) is None
+
+
+@pytest.mark.parametrize("method", all_methods(), ids=lambda method: method.name)
+def test_a_methods_form_has_a_field_for_each_preference_and_gives_a_step_or_asks_for_more(method, driver):
+    session = Session(driver)
+    controls = [part for part in html.Div(forms.draw(View(session, {}), method))._traverse() if hasattr(part, "name")]
+    assert {control.name.split("/")[2] for control in controls} == set(method.preferences)
+
+    untouched = {control.name: value for control in controls if (value := _value_shown(control)) is not None}
+    try:
+        driver.step(method.name, **forms.read(Fields(untouched), method, axes_of(driver)))
+    except moo.PreferenceError as error:
+        assert "on the page" not in str(error)
+    else:
+        assert driver.history[-1].method == method.name
+
+
+def _value_shown(control):
+    if isinstance(control, html.Select):
+        return next(option.value for option in control.children if option.selected)
+    return None if getattr(control, "aria-pressed", None) == "false" else control.value
 
 
 def test_only_one_job_runs_at_a_time(server, driver):

@@ -23,8 +23,11 @@ def _classify(request: Request) -> str | None:
 
 def _apply_method(request: Request) -> str | None:
     before, method = request.driver.current, find_method(request.fields.text("method"))
-    request.driver.step(method.name, **forms.read(request.fields, method, request.axes))
-    return _if_unmoved(request, before, "")
+    report = request.driver.step(method.name, **forms.read(request.fields, method, request.axes)).report
+    if report is None:
+        return _if_unmoved(request, before, "")
+    verdict = "certified" if report.certified else "not certified"
+    return f"The penalty method ended after {counted(report.rounds, 'round')}, and its point was {verdict}."
 
 
 def _if_unmoved(request: Request, before: Solution, advice: str) -> str | None:

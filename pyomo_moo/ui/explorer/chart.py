@@ -1,5 +1,6 @@
 """The picture of the trade-offs: the path so far and, once it is computed, the front."""
 
+from dataclasses import replace
 from typing import Any
 
 from dash import dcc, html
@@ -7,6 +8,7 @@ from dash import dcc, html
 from pyomo_moo.fronts.front import Front
 from pyomo_moo.ui.explorer import widgets
 from pyomo_moo.ui.explorer.view import View
+from pyomo_moo.ui.plots.axes import Axis
 from pyomo_moo.ui.plots.figures import OFFLINE, corners, front_layer, path_layers
 from pyomo_moo.ui.plots.parallel import polylines
 from pyomo_moo.ui.plots.scatter import plane
@@ -26,12 +28,13 @@ def frame(objectives: int) -> Any:
 
 def figure(view: View) -> Any:
     """Three objectives are drawn flat and coloured, since a point in a 3D view is hard to hit."""
+    axes = _widened(view)
     layers = [
         *([] if view.front is None else [front_layer(view.front)]),
-        *corners(view.axes, "Ideal: the best of each objective", f"Nadir ({view.driver.nadir_status})"),
+        *corners(axes, "Ideal: the best of each objective", f"Nadir ({view.driver.nadir_status})"),
         *path_layers(view.history),
     ]
-    drawn = polylines(view.axes, layers) if len(view.axes) > 3 else plane(view.axes, layers)
+    drawn = polylines(axes, layers) if len(axes) > 3 else plane(axes, layers)
     legend = {"x": 0, "xanchor": "left"}
     return drawn.update_layout(margin={"t": 36, "r": 10, "b": 64}, legend=legend, uirevision="keep the zoom")
 
@@ -51,6 +54,14 @@ def form(view: View) -> Any:
         view.notice("chart"),
         name="chart",
     )
+
+
+def _widened(view: View) -> list[Axis]:
+    """A front often shows that an estimated nadir was too hopeful."""
+    if view.front is None or view.driver.nadir_status != "estimated":
+        return view.axes
+    columns = zip(view.axes, view.front.points.T.tolist(), strict=True)
+    return [replace(axis, nadir=(max if axis.sense == "min" else min)(axis.nadir, *column)) for axis, column in columns]
 
 
 def _extent(front: Front) -> str:

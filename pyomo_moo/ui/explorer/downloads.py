@@ -2,6 +2,7 @@
 
 import io
 import json
+from typing import Any
 
 import flask
 
@@ -25,7 +26,7 @@ def respond(session: Session, name: str) -> flask.Response:
     return flask.Response(file.getvalue(), mimetype=kind, headers=headers)
 
 
-def _rows(solution: Solution) -> list[list[object]]:
+def _rows(solution: Solution) -> list[list[Any]]:
     return [
         *(["objective", *entry] for entry in solution.objectives.items()),
         *(["parameter", *entry] for entry in solution.parameters.items()),

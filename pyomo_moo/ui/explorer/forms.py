@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import html
 
-from pyomo_moo.methods.preferences import Classes, Flag, Number, Numbers, OneObjective, Order, PerObjective
+from pyomo_moo.methods.preferences import Classes, Flag, Numbers, OneObjective, Order, PerObjective
 from pyomo_moo.methods.registry import Method
 from pyomo_moo.ui.explorer import bars, widgets
 from pyomo_moo.ui.explorer.fields import Fields, read_number
@@ -65,7 +65,10 @@ def _controls(view: View, method: Method, name: str) -> list[Any]:
             return _per_objective(view, method, name, preference)
         case Classes():
             return [
-                html.Div([html.Span(axis.name), bars.class_control(view, axis, f"{key}/{index}")], className="field")
+                html.Div(
+                    [html.Span(widgets.breakable(axis.name)), bars.class_control(view, axis, f"{key}/{index}")],
+                    className="field",
+                )
                 for index, axis in enumerate(view.axes)
             ]
         case OneObjective():
@@ -128,6 +131,5 @@ def _read_one(fields: Fields, method: Method, name: str, axes: Sequence[Axis]) -
             return fields.choice(key, {"yes": True, "no": False}, what)
         case Numbers():
             return [read_number(text, what) for text in re.split(r";|,\s", fields.text(key)) if text.strip()] or None
-        case Number():
+        case _:
             return fields.number(key, what)
-    return None

@@ -53,7 +53,7 @@ def text_box(view: View, key: str, default: str = "", placeholder: str = "") -> 
 
 
 def labelled(label: str, control: Any, note: str = "") -> Any:
-    return html.Label([html.Span([label, html.Small(note) if note else None]), control], className="field")
+    return html.Label([html.Span([*breakable(label), html.Small(note) if note else None]), control], className="field")
 
 
 def beside(word: str, axis: Axis, box: Any) -> Any:

@@ -6,11 +6,21 @@ from typing import Any
 import plotly.graph_objects as go
 
 from pyomo_moo.ui.plots.axes import Axis
-from pyomo_moo.ui.plots.style import COLOURS, GRID, MUTED, WORST_TO_BEST, Layer, as_3d_text, axis_title, blank_figure
+from pyomo_moo.ui.plots.style import (
+    COLOURS,
+    GRID,
+    INK,
+    MUTED,
+    WORST_TO_BEST,
+    Layer,
+    as_3d_text,
+    axis_title,
+    blank_figure,
+)
 
 _MARKERS: dict[str, dict[str, Any]] = {
     "front": {"size": 9},
-    "path": {"size": 8, "symbol": "square"},
+    "path": {"size": 9, "symbol": "square", "line": {"color": INK, "width": 1}},
     "current": {"size": 14},
     "ideal": {"size": 12, "symbol": "diamond"},
     "nadir": {"size": 10, "symbol": "x"},
@@ -26,7 +36,7 @@ def plane(axes: Sequence[Axis], layers: Sequence[Layer]) -> go.Figure:
         if layer.kind in ("front", "path") and len(axes) > 2:
             trace["marker"] |= {"color": [point[2] for point in layer.points], "coloraxis": "coloraxis"}
         elif layer.kind == "current":  # a ring, so that the colour within it shows
-            trace["marker"] |= {"symbol": "circle-open", "size": 17, "line": {"width": 3}}
+            trace["marker"] |= {"symbol": "circle-open", "size": 20, "line": {"width": 3}}
         figure.add_trace(go.Scatter(trace))
     return figure
 
