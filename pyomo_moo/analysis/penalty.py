@@ -14,6 +14,7 @@ from pyomo_moo.core.ranges import Ranges
 from pyomo_moo.core.scalarization import Scalarization
 from pyomo_moo.core.solution import PenaltyReport, Point
 from pyomo_moo.methods.penalty import PenaltyRounds
+from pyomo_moo.solvers.protocol import FEASIBILITY_TOLERANCE
 
 _MOST_ROUNDS = 40
 _LARGEST = 1e100
@@ -31,9 +32,10 @@ def run_rounds(plan: PenaltyRounds, problem: Problem, ranges: Ranges, start: Vec
         result = subproblem.solve(values, fallback=start)
         values = result.point.values
         measured = problem.runner.solver.measure(values)
-        certified = measured.feasible and _is_certified(ranges, result, levels)
+        feasible = measured.feasible and result.largest_violation <= FEASIBILITY_TOLERANCE
+        certified = feasible and _is_certified(ranges, result, levels)
         report = PenaltyReport(number, problem.objectives.named(levels), penalty, result.violation, certified)
-        last = certified or (measured.feasible and not levels_move) if plan.rounds is None else number == plan.rounds
+        last = certified or (feasible and not levels_move) if plan.rounds is None else number == plan.rounds
         if last or not result.point.optimal:
             break
     if not measured.feasible:

@@ -63,7 +63,7 @@ def _name(model: Any, key: Any, option: str) -> str:
     name = getattr(key, "name", key)
     try:
         found = model.find_component(name) if isinstance(name, str) else None
-    except (OSError, ValueError, KeyError, IndexError):  # Pyomo's parser of names raises OSError
+    except (OSError, AssertionError, ValueError, LookupError):  # from Pyomo's parser of names
         found = None
     if getattr(found, "ctype", None) not in (pyo.Constraint, pyo.Var, pyo.Block):
         known = [each.name for each in model.component_objects((pyo.Constraint, pyo.Var))]

@@ -1,5 +1,6 @@
 """The problems of the utopian walk: the start, a step, the landing and an improvement."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -36,7 +37,7 @@ class Stride:
 
     max_loss: Vector
     norm: int | str | None = None
-    length: float | None = None
+    lengths: Sequence[float | None] = ()  # by the objective that is held or improved
 
 
 def check_walkable(problem: Problem, norm: int | str | None) -> None:
@@ -64,16 +65,16 @@ def utopian_start(problem: Problem, softening: Softening, ideal: Vector, norm: i
 
 def hold(problem: Problem, softening: Softening, stride: Stride, here: Station, held: int, ideal: Vector) -> Station:
     """Lower the violation as far as one step allows. If it can reach zero, land on the nearest feasible point."""
-    now = here.point.objectives
+    now, length = here.point.objectives, stride.lengths[held]
     limits = now + stride.max_loss
     # Held beyond its ideal value, an objective could never become feasible.
     limits[held] = min(limits[held], max(now[held], ideal[held]))
     try:
-        there = _relaxed(problem, softening, stride.norm).least_violation(limits, here.point.values, stride.length)
+        there = _relaxed(problem, softening, stride.norm).least_violation(limits, here.point.values, length)
     except InfeasibleError as error:
         raise SolverError("The solver found no step, although standing still is one. Rescale the model.") from error
     if not there.violated:
-        there = _landed(problem, stride, here, there, limits)
+        there = _landed(_strict(problem, stride.norm), here, there, limits, length)
     elif there.violation > here.violation * (1 - 1e-9):
         raise SolverError(
             f"The walk has stalled: holding {problem.objectives.names[held]!r} does not lower the violation of "
@@ -87,8 +88,8 @@ def hold(problem: Problem, softening: Softening, stride: Stride, here: Station, 
 
 def improved(problem: Problem, stride: Stride, here: Point, objective: int) -> Point:
     """The best of one objective at no loss in the others, within one step's length if there is one."""
-    if stride.length is not None:
-        found = _strict(problem, stride.norm).best(objective, here, stride.length)
+    if (length := stride.lengths[objective]) is not None:
+        found = _strict(problem, stride.norm).best(objective, here, length)
     else:
         found = improve(problem, replace(here, optimal=True), only(objective, len(stride.max_loss)), here.objectives)
     if not found.optimal:
@@ -96,9 +97,9 @@ def improved(problem: Problem, stride: Stride, here: Point, objective: int) -> P
     return found
 
 
-def _landed(problem: Problem, stride: Stride, here: Station, there: Station, limits: Vector) -> Station:
+def _landed(strict: "_Strict", here: Station, there: Station, limits: Vector, length: float | None) -> Station:
     try:
-        point = _strict(problem, stride.norm).nearest(limits, here.point.values, stride.length)
+        point = strict.nearest(limits, here.point.values, length)
     except InfeasibleError:  # the limits leave a single point, and rounding has lost it
         point = there.point
     return Station(point, 0.0, {})

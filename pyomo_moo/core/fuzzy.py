@@ -7,6 +7,7 @@ from numbers import Real
 from typing import Any, Protocol
 
 import pyomo.environ as pyo
+from pyomo.gdp import Disjunct
 
 from pyomo_moo.core.applied import applied, marks
 from pyomo_moo.core.errors import ModelError, PreferenceError
@@ -75,16 +76,17 @@ def set_fuzzy(param: Any, number: Any) -> None:
     changes = [(member, None if one is None else _marked(member, one)) for member, one in _by_member(param, number)]
     for member, mark in changes:
         # The marks stay on the Param's own Block, so that they go wherever it is moved or copied.
-        by_index = marks(member.parent_block()).setdefault("fuzzy", pyo.ComponentMap())
+        on_block = marks(member.parent_block()).setdefault("fuzzy", pyo.ComponentMap())
         if mark is None:
-            by_index.pop(member, None)
+            on_block.pop(member, None)
         else:
-            by_index[member] = mark
+            on_block[member] = mark
 
 
 def fuzzy_marks(model: Any) -> list[Mark]:
     """The marks on a model's Params, in the order of their names."""
-    blocks = {id(p.parent_block()): p.parent_block() for p in model.component_objects(pyo.Param) if p.mutable}
+    params = model.component_objects(pyo.Param, descend_into=(pyo.Block, Disjunct))
+    blocks = {id(param.parent_block()): param.parent_block() for param in params if param.mutable}
     found = (mark for block in blocks.values() for mark in marks(block).get("fuzzy", {}).values())
     return sorted((mark for mark in found if mark.param.parent_block() is not None), key=lambda mark: mark.param.name)
 

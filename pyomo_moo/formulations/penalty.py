@@ -1,6 +1,7 @@
 """The objective penalty function of Meng, Shen and Jiang (2011, 2014), in its smooth slack form."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,8 @@ import pyomo.environ as pyo
 
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.formulations.blocks import without_units
+
+_FIRST_PIECES = 8
 
 
 class PenaltyBlock:
@@ -42,32 +45,57 @@ class PenaltyBlock:
 
 
 class TangentPenaltyBlock(PenaltyBlock):
-    """Can also state the problem for a linear solver, with each square replaced by the greatest of its tangents."""
+    """Can also state the problem for a linear solver, with each square replaced by the greatest of its tangents.
+
+    The excess is a sum of pieces, each priced at the slope of one tangent. A row per tangent would say the same, but
+    close tangents would make the basis ill-conditioned.
+    """
 
     def __init__(self, minimised: Sequence[Any], violation: Any = None) -> None:
         super().__init__(minimised, violation)
         block = self.block
-        block.square = pyo.Var(block.objectives, within=pyo.NonNegativeReals, initialize=0.0)
-        block.touch = pyo.Param(pyo.Any, mutable=True, within=pyo.Reals)
-        block.tangent = pyo.Constraint(pyo.Any)
-        squares = sum(block.weight[i] * block.square[i] for i in block.objectives)
-        block.linear_objective = pyo.Objective(expr=squares + self._linear_part)
-        self.use_tangents(np.zeros((1, len(minimised))))
+        block.piece = pyo.Var(pyo.Any, dense=False, bounds=(0, 0), initialize=0.0)
+        block.slope = pyo.Param(pyo.Any, mutable=True, within=pyo.Reals)
+        self._make_room(_FIRST_PIECES)
+        block.objective.deactivate()
 
     def use_tangents(self, touching: Vector) -> None:
-        """`touching` has a column per objective: the values of its excess at which the tangents touch."""
+        """`touching` has a column per objective: the values of its excess at which the tangents touch, 0 among them."""
         block = self.block
-        for (k, i), at in np.ndenumerate(touching):
-            block.touch[k, i] = float(at)
-            if (k, i) not in block.tangent:
-                touch = block.touch[k, i]
-                block.tangent[k, i] = (None, 2 * touch * block.excess[i] - block.square[i], touch**2)
-        for (k, _), row in block.tangent.items():
-            (row.activate if k < len(touching) else row.deactivate)()
+        if len(touching) > self._room:
+            block.del_component(block.linear)
+            self._make_room(2 * len(touching))
+        for i, points in enumerate(touching.T):
+            for k, (point, bounds) in enumerate(zip(points.tolist(), _piece_bounds(points), strict=True)):
+                block.slope[k, i], block.piece[k, i].bounds = 2 * point, bounds
+            for k in range(len(points), self._room):
+                block.piece[k, i].bounds = (0, 0)
         block.objective.deactivate()
-        block.linear_objective.activate()
+        block.linear.total.activate()
+        block.linear.objective.activate()
 
     def use_squares(self) -> None:
-        self.block.tangent.deactivate()
-        self.block.linear_objective.deactivate()
+        for piece in self.block.piece.values():
+            piece.bounds = (0, 0)
+        self.block.linear.total.deactivate()
+        self.block.linear.objective.deactivate()
         self.block.objective.activate()
+
+    def _make_room(self, count: int) -> None:
+        block, pieces, self._room = self.block, range(count), count
+        for index in product(pieces, block.objectives):
+            block.slope[index] = 0.0
+        block.linear = pyo.Block(concrete=True)
+        block.linear.total = pyo.Constraint(
+            block.objectives, rule=lambda _, i: sum(block.piece[k, i] for k in pieces) - block.excess[i] == 0
+        )
+        squares = sum(block.weight[i] * block.slope[k, i] * block.piece[k, i] for k, i in block.piece)
+        block.linear.objective = pyo.Objective(expr=squares + self._linear_part)
+
+
+def _piece_bounds(touching: Vector) -> list[list[float]]:
+    """A tangent is the greatest up to half way to its neighbours. Its piece counts from the end nearer to zero."""
+    order = np.argsort(touching)
+    ends = np.concatenate([[-np.inf], (touching[order][1:] + touching[order][:-1]) / 2, [np.inf]])
+    stretches = np.column_stack([ends[:-1], ends[1:]])[np.argsort(order)]
+    return (stretches - np.clip(0, *stretches.T)[:, None]).tolist()

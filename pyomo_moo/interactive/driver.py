@@ -1,36 +1,31 @@
 """The general interactive algorithm: show a solution, take a preference of any kind, show the next."""
 
 import math
-import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
-from pyomo_moo.analysis.alpha import required_cut
-from pyomo_moo.analysis.payoff import PayoffTable, compute_payoff, given_ranges, read_levels
-from pyomo_moo.analysis.plans import carry_out
+from pyomo_moo.analysis.payoff import PayoffTable
 from pyomo_moo.analysis.problem import Problem
 from pyomo_moo.analysis.settings import Settings
 from pyomo_moo.analysis.softening import BOUND_PRICE
 from pyomo_moo.analysis.stability import Stability, stability
-from pyomo_moo.analysis.tradeoffs import required_rates, tradeoff_rates
-from pyomo_moo.core.arrays import Vector
-from pyomo_moo.core.errors import InfeasibleError, PreferenceError
+from pyomo_moo.analysis.tradeoffs import tradeoff_rates
+from pyomo_moo.core.errors import PreferenceError
 from pyomo_moo.core.fuzzy import read_alpha
 from pyomo_moo.core.journal import Journal, as_path, read_journal, refuse_existing
 from pyomo_moo.core.private_copy import PrivateCopy
 from pyomo_moo.core.ranges import NadirStatus, Ranges
-from pyomo_moo.core.solution import Point, Solution, point_of
+from pyomo_moo.core.solution import Solution, point_of
 from pyomo_moo.core.text import Table, Tabular
 from pyomo_moo.interactive.dialogue import Dialogue
 from pyomo_moo.interactive.history import STORED_OPTIONS, History, Step, revised
 from pyomo_moo.interactive.loop import run
 from pyomo_moo.interactive.nautilus import Nautilus, open_nautilus
+from pyomo_moo.interactive.stepper import Stepper
 from pyomo_moo.interactive.switchboard import Switchboard
 from pyomo_moo.interactive.tradeoff_cuts import TradeoffCuts, open_cuts
 from pyomo_moo.interactive.utopian_walk import UtopianWalk, open_walk
-from pyomo_moo.methods.context import Context
 from pyomo_moo.methods.preferences import Number
-from pyomo_moo.methods.reference_point import asf, neutral_compromise
 from pyomo_moo.methods.registry import find_method
 
 
@@ -72,9 +67,7 @@ class Driver(Tabular):
             refuse_existing(as_path(journal))
         settings = Settings(solver, solver_options, tee, convex, starts, seed, time_limit)
         self._compile(PrivateCopy(model, objectives, alpha), settings, ensure_efficient)
-        ranges = self._first_ranges(ideal, nadir)
-        points = self._solve([neutral_compromise(self._context(ranges))], ranges, None, ensure_efficient)
-        self._history.record("start", {}, points, ranges)
+        self._stepper.start(ideal, nadir)
         if journal is not None:
             self._history.journal = self._history.save(journal)
 
@@ -129,10 +122,7 @@ class Driver(Tabular):
 
     @property
     def payoff(self) -> PayoffTable:
-        if self.alpha not in self._payoffs:
-            self._history.make_ready()
-            self._payoffs[self.alpha] = PayoffTable(self._problem, *compute_payoff(self._problem))
-        return self._payoffs[self.alpha]
+        return self._stepper.payoff()
 
     @property
     def alpha(self) -> float | None:
@@ -161,12 +151,7 @@ class Driver(Tabular):
 
     def step(self, method: str = "asf", *, ensure_efficient: bool | None = None, **preferences: Any) -> Solution:
         """Apply a method to these preferences. Its first candidate becomes current. A failure changes nothing."""
-        self._history.make_ready()
-        chosen, ranges = find_method(method), self._ranges
-        plain = chosen.read(preferences, self._problem.objectives)
-        repair = self._ensure_efficient if ensure_efficient is None else ensure_efficient
-        points = self._solve(chosen.plans(self._context(ranges), plain), ranges, point_of(self.current).values, repair)
-        return self._history.record(chosen.name, plain, points)
+        return self._stepper.step(find_method(method), preferences, ensure_efficient)
 
     def select(self, solution: Solution | int) -> Solution:
         """Make current a candidate (or the one with this index), an earlier solution, or one of this model's front."""
@@ -231,15 +216,7 @@ class Driver(Tabular):
 
     def set_alpha(self, alpha: float) -> Solution:
         """Move to another membership level. The ranges are found anew, and the solution keeps its place in them."""
-        required_cut(self._problem)
-        alpha, before = read_alpha(alpha), self._ranges
-        place = (point_of(self.current).objectives - before.ideal) / before.span
-        self._problem.budget.stop.clear()
-        self._history.move_to(alpha)
-        ranges = self._first_ranges(None, None)
-        plan = asf(self._context(ranges), ranges.ideal + place * ranges.span)
-        points = self._solve([plan], ranges, None, self._ensure_efficient)
-        return self._history.record("set_alpha", {"alpha": alpha}, points, ranges)
+        return self._stepper.set_alpha(alpha)
 
     def stability(self) -> Stability:
         """For which fuzzy data and which alpha the current solution stays alpha-Pareto optimal."""
@@ -285,39 +262,4 @@ class Driver(Tabular):
         self._problem = Problem(copy, settings)
         self._history = History(self._problem)
         self._dialogues = Switchboard(self._history)
-        self._payoffs: dict[float | None, PayoffTable] = {}
-        self._ensure_efficient = ensure_efficient
-
-    def _first_ranges(self, ideal: Any, nadir: Any) -> Ranges:
-        problem, found = self._problem, None
-        ideal, nadir = read_levels(ideal, "ideal", problem.objectives), read_levels(nadir, "nadir", problem.objectives)
-        if ideal is None or nadir is None:
-            points, found = compute_payoff(problem)
-            self._payoffs[problem.copy.alpha] = PayoffTable(problem, points, found)
-        ranges = given_ranges(problem.objectives, ideal, nadir, found)
-        if found is None:
-            problem.adapt_to(ranges)
-        return ranges
-
-    def _context(self, ranges: Ranges) -> Context:
-        def current() -> Vector:
-            return point_of(self.current).objectives.copy()
-
-        def rates(objective: int) -> Vector:
-            return required_rates(self._problem, current(), objective, ranges.span)
-
-        return Context(self._problem.objectives, lambda: ranges, current, rates)
-
-    def _solve(self, plans: Sequence[Any], ranges: Ranges, start: Vector | None, repair: bool) -> list[Point]:
-        """A candidate whose bounds cannot be met is left out, as long as another remains."""
-        points, refused = [], {}
-        for number, plan in enumerate(plans, 1):
-            try:
-                points.append(carry_out(plan, self._problem, ranges, start, repair))
-            except InfeasibleError as error:
-                refused[number] = error
-        if not points:
-            raise refused[1]
-        for number, reason in refused.items():
-            warnings.warn(f"Candidate {number} of {len(plans)} was left out. {reason}", stacklevel=3)
-        return points
+        self._stepper = Stepper(self._history, ensure_efficient)

@@ -25,7 +25,7 @@ class Position:
 class WalkPosition(Position):
     dialogue = "utopian_walk"
     station: Station
-    step_length: float | None
+    step_lengths: list[float | None]
     exhausted: tuple[int, ...] = ()  # the objectives that could not be improved at this point
 
     def write(self, problem: Problem) -> Record:
@@ -33,7 +33,7 @@ class WalkPosition(Position):
             "point": write_point(self.station.point, problem.copy),
             "violation": self.station.violation,
             "violated": self.station.violated,
-            "step_length": self.step_length,
+            "step_lengths": self.step_lengths,
             "exhausted": [problem.objectives.names[index] for index in self.exhausted],
         }
 
@@ -42,7 +42,8 @@ class WalkPosition(Position):
         violated = {name: read_number(amount) for name, amount in stored["violated"].items()}
         station = Station(_point(stored["point"], problem), read_number(stored["violation"]), violated)
         exhausted = tuple(map(problem.objectives.index, stored["exhausted"]))
-        return cls(*_progress(stored), station, _optional_number(stored["step_length"]), exhausted)
+        lengths = write_numbers(read_numbers(stored["step_lengths"], len(problem.objectives), gaps=True))
+        return cls(*_progress(stored), station, lengths, exhausted)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from pyomo_moo.analysis import utopian
 from pyomo_moo.analysis.efficiency import settle
 from pyomo_moo.analysis.problem import Problem
 from pyomo_moo.analysis.softening import Softening
-from pyomo_moo.analysis.step_length import step_length
+from pyomo_moo.analysis.step_length import step_lengths
 from pyomo_moo.core.errors import PreferenceError, SolverError, listing
 from pyomo_moo.core.solution import Solution
 from pyomo_moo.core.text import Table, Tabular, number
@@ -62,7 +62,7 @@ class UtopianWalk(Dialogue[WalkPosition]):
             self._problem.copy.model, *(options.get(key) for key in ("prices", "bound_price", "hard"))
         )
         stride = _read_stride(self._problem, options.get("max_loss"), options.get("norm"))
-        self._stride = replace(stride, length=self._position.step_length)
+        self._stride = replace(stride, lengths=self._position.step_lengths)
 
     @property
     def current(self) -> WalkPoint:
@@ -77,9 +77,9 @@ class UtopianWalk(Dialogue[WalkPosition]):
         return dict(zip(self._objectives.names, self._stride.max_loss.tolist(), strict=True))
 
     @property
-    def step_length(self) -> float | None:
-        """The longest step in the variables; None without a norm."""
-        return self._stride.length
+    def step_lengths(self) -> dict[str, float | None]:
+        """The longest step in the variables while each objective is held; None without a norm."""
+        return dict(zip(self._objectives.names, self._stride.lengths, strict=True))
 
     @property
     def improvable(self) -> list[str]:
@@ -109,7 +109,7 @@ class UtopianWalk(Dialogue[WalkPosition]):
         if here.objectives[index] - found.objectives[index] <= max(ranges.resolution[index], 1e-6 * ranges.span[index]):
             found, exhausted = here, {*position.exhausted, index}
         else:  # without a step length, what was at its best stays so
-            exhausted = {*position.exhausted, index} if self._stride.length is None else set()
+            exhausted = {*position.exhausted, index} if self._stride.norm is None else set()
         station = utopian.Station(found, 0.0, {})
         after = replace(position, moves=position.moves + 1, station=station, exhausted=tuple(sorted(exhausted)))
         self._record({"improve": self._objectives.names[index]}, after)
@@ -145,10 +145,10 @@ def open_walk(history: History, max_loss: Any, norm: Any, prices: Any, bound_pri
     utopian.check_walkable(problem, stride.norm)
     softening = Softening.read(problem.copy.model, prices, bound_price, hard)
     station = utopian.utopian_start(problem, softening, ranges.ideal, stride.norm)
-    length = None if stride.norm is None else step_length(problem, stride.max_loss, stride.norm)
+    lengths = step_lengths(problem, stride.max_loss, stride.norm) if stride.norm else [None] * len(ranges.ideal)
     losses = dict(zip(problem.objectives.names, stride.max_loss.tolist(), strict=True))
     options = {"max_loss": losses, "norm": stride.norm, **asdict(softening)}
-    history.record(UtopianWalk.method, options, position=WalkPosition(0, False, station, length))
+    history.record(UtopianWalk.method, options, position=WalkPosition(0, False, station, lengths))
 
 
 def _read_stride(problem: Problem, max_loss: Any, norm: Any) -> utopian.Stride:

@@ -9,6 +9,8 @@ from pyomo_moo.core.errors import PreferenceError
 from pyomo_moo.methods.context import Context
 from pyomo_moo.methods.registry import register_method
 
+_FLOOR_MARGIN = 0.01  # of the ranges; each halving of it can cost MPFA a round
+
 
 @dataclass(frozen=True, eq=False)
 class PenaltyRounds:
@@ -90,7 +92,7 @@ def mpfa(
     """
     _require_above(0, penalty=penalty)
     _require_above(1, growth=growth)
-    floors, count = at.utopian if levels is None else levels, len(at.objectives)
+    floors, count = at.ideal - _FLOOR_MARGIN * at.span if levels is None else levels, len(at.objectives)
     at.require(
         floors <= at.ideal + 1e-6 * at.span,
         "MPFA needs `levels` beyond the ideal point, but that of {name} is {floor} and its ideal is {ideal}.",

@@ -1,0 +1,91 @@
+"""Solves and records the entries of a driver's history that are no dialogue's: the start, a step, a new alpha."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from pyomo_moo.analysis.alpha import required_cut
+from pyomo_moo.analysis.payoff import PayoffTable, compute_payoff, given_ranges, read_levels
+from pyomo_moo.analysis.plans import carry_out
+from pyomo_moo.analysis.tradeoffs import required_rates
+from pyomo_moo.core.arrays import Vector
+from pyomo_moo.core.errors import InfeasibleError
+from pyomo_moo.core.fuzzy import read_alpha
+from pyomo_moo.core.ranges import Ranges
+from pyomo_moo.core.solution import Point, Solution, point_of
+from pyomo_moo.interactive.history import History
+from pyomo_moo.methods.context import Context
+from pyomo_moo.methods.reference_point import asf, neutral_compromise
+from pyomo_moo.methods.registry import Method
+
+
+class Stepper:
+    def __init__(self, history: History, ensure_efficient: bool) -> None:
+        self._history, self._problem, self._ensure_efficient = history, history.problem, ensure_efficient
+        self._payoffs: dict[float | None, PayoffTable] = {}  # by alpha
+
+    def start(self, ideal: Any, nadir: Any) -> None:
+        objectives = self._problem.objectives
+        ideal, nadir = read_levels(ideal, "ideal", objectives), read_levels(nadir, "nadir", objectives)
+        found = self._compute_payoff() if ideal is None or nadir is None else None
+        ranges = given_ranges(objectives, ideal, nadir, found)
+        if found is None:
+            self._problem.adapt_to(ranges)
+        points = self._solve([neutral_compromise(self._context(ranges))], ranges, None, self._ensure_efficient)
+        self._history.record("start", {}, points, ranges)
+
+    def step(self, method: Method, preferences: Mapping[str, Any], ensure_efficient: bool | None) -> Solution:
+        plain, ranges = method.read(preferences, self._problem.objectives), self._history.latest._ranges
+        repair = self._ensure_efficient if ensure_efficient is None else ensure_efficient
+        self._history.make_ready()
+        points = self._solve(method.plans(self._context(ranges), plain), ranges, self._current.values, repair)
+        return self._history.record(method.name, plain, points)
+
+    def set_alpha(self, alpha: Any) -> Solution:
+        required_cut(self._problem)
+        alpha, before = read_alpha(alpha), self._history.latest._ranges
+        place = (self._current.objectives - before.ideal) / before.span
+        self._problem.budget.stop.clear()
+        self._history.move_to(alpha)
+        ranges = self._compute_payoff()
+        plan = asf(self._context(ranges), ranges.ideal + place * ranges.span)
+        points = self._solve([plan], ranges, None, self._ensure_efficient)
+        return self._history.record("set_alpha", {"alpha": alpha}, points, ranges)
+
+    def payoff(self) -> PayoffTable:
+        if self._history.alpha not in self._payoffs:
+            self._history.make_ready()
+            self._compute_payoff()
+        return self._payoffs[self._history.alpha]
+
+    @property
+    def _current(self) -> Point:
+        return point_of(self._history.latest.solution)
+
+    def _compute_payoff(self) -> Ranges:
+        points, ranges = compute_payoff(self._problem)
+        self._payoffs[self._problem.copy.alpha] = PayoffTable(self._problem, points, ranges)
+        return ranges
+
+    def _context(self, ranges: Ranges) -> Context:
+        def current() -> Vector:
+            return self._current.objectives.copy()
+
+        def rates(objective: int) -> Vector:
+            return required_rates(self._problem, current(), objective, ranges.span)
+
+        return Context(self._problem.objectives, lambda: ranges, current, rates)
+
+    def _solve(self, plans: Sequence[Any], ranges: Ranges, start: Vector | None, repair: bool) -> list[Point]:
+        """A candidate whose bounds cannot be met is left out, as long as another remains."""
+        points, refused = [], {}
+        for number, plan in enumerate(plans, 1):
+            try:
+                points.append(carry_out(plan, self._problem, ranges, start, repair))
+            except InfeasibleError as error:
+                refused[number] = error
+        if not points:
+            raise refused[1]
+        for number, reason in refused.items():
+            warnings.warn(f"Candidate {number} of {len(plans)} was left out. {reason}", stacklevel=4)
+        return points
