@@ -23,14 +23,19 @@ _BOUND_TOLERANCE = 1e-5  # in the solver's units
 
 
 class Problem:
-    """Everything here is in minimised form."""
+    """Everything here is in minimised form. A `settled` problem promises that a linear objective's scaling stays."""
 
-    def __init__(self, copy: PrivateCopy, settings: Settings) -> None:
+    def __init__(self, copy: PrivateCopy, settings: Settings, *, settled: bool = False) -> None:
         self.copy, self.settings, self.budget = copy, settings, Budget()
         self.objectives = copy.objectives
         minimised, variables = copy.minimised, copy.all_variables()
         self.model_class = classify(copy.model, minimised)
-        self.formulation = ScalarizationBlock(minimised, natural_scaling(minimised, self.objectives.names), lifted=True)
+        # A variable for each objective makes new preferences cheap, but slows a branch and bound.
+        lifted = not (settled and self.model_class.linear and self.model_class.integer)
+        scaling = natural_scaling(minimised, self.objectives.names)
+        self.formulation = ScalarizationBlock(minimised, scaling, lifted=lifted)
+        if not lifted:
+            self.formulation.write_whole_objective()
         attach(copy.model, self.formulation.block, "moo_scalarization")
         program = Program(copy.model, variables, [self.formulation.block, *copy.live_blocks], minimised)
         self.runner = Runner(program, self.model_class, settings, self.budget)

@@ -58,7 +58,7 @@ class Runner:
 
     def __init__(self, program: Program, model_class: ModelClass, settings: Settings, budget: Budget) -> None:
         self.solver = compile_program(program, settings.choice, model_class)
-        self._program, self._settings, self._budget = program, settings, budget
+        self.program, self._settings, self._budget = program, settings, budget
         self._local = not (model_class.convex or settings.convex)
         self._starts = settings.starts
         self.initial = values_of(program.variables)
@@ -120,7 +120,7 @@ class Runner:
     def box(self) -> Vector:
         """The variables' lower and upper bounds."""
         if self._box is None:
-            self._box = np.array([bounds_of(x) for x in self._program.variables], dtype=float).reshape(-1, 2).T
+            self._box = np.array([bounds_of(x) for x in self.program.variables], dtype=float).reshape(-1, 2).T
         return self._box
 
     def _scattered_starts(self) -> Iterator[Vector]:

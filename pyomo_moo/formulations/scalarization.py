@@ -55,10 +55,16 @@ class ScalarizationBlock:
             self._terms = self._lift(plain)
             for name in _ROW_FAMILIES:
                 self._switch(name, np.ones(count, dtype=bool))
-            self._write_objective(set(range(count)))
+            self.write_whole_objective()
         else:
             parts = zip(plain, scaling.offset.tolist(), scaling.unit.tolist(), strict=True)
             self._terms = [(expression - offset) / unit for expression, offset, unit in parts]
+
+    def write_whole_objective(self) -> None:
+        """Put every term in now, because a compiled solver does not notice when an expression is replaced."""
+        for variable in (self.block.z[0], *(self.block.shortfall[i] for i in self.block.objectives)):
+            _hold_at_zero(variable, not self._lifted)
+        self._write_objective(set(range(self._count)))
 
     def rescale(self, unit: Vector, offset: Vector) -> None:
         """Give a lifted Block's objectives other units. It takes effect with the next `state`."""

@@ -38,6 +38,7 @@ def pareto_front(
     starts: int = 1,
     seed: int = 0,
     tee: bool = False,
+    alpha: float | None = None,
 ) -> Front:
     """The Pareto front of `model`, which is not changed: complete where that is possible, else evenly spread points.
 
@@ -55,7 +56,7 @@ def pareto_front(
         progress: Whether to show a bar; by default only on a terminal or in a notebook. A function is called instead,
             with a record of `points`, `solves`, `seconds` and `wanted`.
         stop: An event that another thread can set to end the search.
-        solver, solver_options, convex, starts, seed, tee: As for `Driver`.
+        solver, solver_options, convex, starts, seed, tee, alpha: As for `Driver`.
     """
     began = time.monotonic()
     settings = Settings(solver, solver_options, tee, convex, starts, seed)
@@ -68,14 +69,14 @@ def pareto_front(
     if executor is not None:
         executor, workers = read_executor(executor, workers)
 
-    copy = PrivateCopy(model, objectives)
+    copy = PrivateCopy(model, objectives, alpha)
     parcel = pack(copy, settings) if executor is not None or workers > 1 else None
-    problem = Problem(copy, settings)
+    problem = Problem(copy, settings, settled=True)
     problem.budget.deadline, problem.budget.stop = deadline, stop or problem.budget.stop
     algorithm = choose_algorithm(problem, algorithm, points)
     if points is None and algorithm == "spread":
         points = DEFAULT_POINTS
-    ledger = Ledger(journal, problem, {"convex": settings.convex})
+    ledger = Ledger(journal, problem, {"convex": settings.convex, "alpha": copy.cut and copy.cut.alpha})
 
     with reporter(progress) as report:
         return Run(problem, _crew(problem, parcel, executor, workers), ledger, report, began).front(algorithm, points)

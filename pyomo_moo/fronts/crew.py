@@ -11,7 +11,7 @@ from typing import Any
 
 from pyomo_moo.analysis.problem import Problem
 from pyomo_moo.core.errors import PreferenceError, SolverError
-from pyomo_moo.fronts.tasks import Result, Task, perform
+from pyomo_moo.fronts.tasks import Performer, Result, Task
 from pyomo_moo.fronts.worker import begin_process, work
 
 _PATIENCE = 0.05  # seconds between looks at the clock and the stop request
@@ -24,7 +24,7 @@ class Crew:
     size = 1
 
     def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+        self._problem, self._performer = problem, Performer(problem)
         self.running: dict[bytes, Task] = {}
 
     def submit(self, task: Task) -> None:
@@ -33,7 +33,7 @@ class Crew:
     def collect(self) -> list[tuple[Task, Result]]:
         """The tasks that have ended, after a short wait if need be."""
         _, task = self.running.popitem()
-        return [(task, perform(self._problem, task))]
+        return [(task, self._performer.perform(task))]
 
     def close(self) -> None:
         self.running.clear()

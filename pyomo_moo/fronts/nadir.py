@@ -3,7 +3,7 @@
 from typing import Any
 
 from pyomo_moo.analysis.queries import payoff_table
-from pyomo_moo.core.errors import ModelError, SolverError
+from pyomo_moo.core.errors import SolverError
 from pyomo_moo.fronts.api import pareto_front
 from pyomo_moo.methods.preferences import Flag
 

@@ -15,8 +15,8 @@ from pyomo_moo.fronts.front import Front
 from pyomo_moo.fronts.ledger import Ledger
 from pyomo_moo.fronts.progress import Progress, Reporter
 from pyomo_moo.fronts.search import Search, Verdict, objectives_of
-from pyomo_moo.fronts.selection import ALGORITHMS, has_integer_objectives
 from pyomo_moo.fronts.search_region import SearchRegion
+from pyomo_moo.fronts.selection import ALGORITHMS, has_integer_objectives
 from pyomo_moo.fronts.spread import Spread
 from pyomo_moo.fronts.tasks import Result, Task
 

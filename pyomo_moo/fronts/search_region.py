@@ -26,6 +26,7 @@ _FINEST_STEP = 1e-5  # in the solver's units, for an objective whose coefficient
 _MARGIN = 0.75  # in steps: "below u" is put to the solver as "at most u - 0.75"
 _TRUSTED_WEIGHT = 5e-6  # of a step, in the solver's units; a lighter one may be lost in its tolerances
 _RETRIES = 2
+_NEARBY = 20
 
 
 class SearchRegion(Search):
@@ -134,12 +135,18 @@ class SearchRegion(Search):
         weights = np.where(only(index, count) > 0, 1.0, tie_weight)
         best = fitting[np.argsort(self._pool_levels[fitting] @ weights)[:1]]
         starts = tuple(self._pool[position].values for position in best)
+        # The optimum lies in the corner of the box that the best start leaves open.
+        corner = np.where(weights == 1, self._pool_levels[best, index].sum(), box)
+        distance = ((self._pool_levels - corner).clip(min=0) * self._step / self._ranges.span).max(axis=1)
+        nearby = tuple(self._pool[position].values for position in np.argsort(distance)[:_NEARBY])
         if tie_weight > 0:
             trusted = tie_weight * self._step[index] / self._problem.scaling.unit[index] >= _TRUSTED_WEIGHT
             if trusted or self._wanted is None:
                 tied = Scalarization(weights=weights / self._step, bounds=bounds)
-                return Task(tied, starts, claim="efficient" if trusted else "weak")
-        return Task(Scalarization(weights=only(index, count), bounds=bounds), starts, span=self._ranges.span)
+                return Task(tied, starts, claim="efficient" if trusted else "weak", nearby=nearby)
+        return Task(
+            Scalarization(weights=only(index, count), bounds=bounds), starts, span=self._ranges.span, nearby=nearby
+        )
 
     def _halves(self, busy: list[Vector]) -> Iterator[Task]:
         """With two objectives there is often one zone only. Idle workers begin in the middle of what is left."""

@@ -1,5 +1,7 @@
 """One subproblem of a front, and how it is solved, here or on a worker."""
 
+import time
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,6 +13,10 @@ from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import CancelledError, InfeasibleError, MooError, SolverError, UnboundedError
 from pyomo_moo.core.scalarization import Scalarization
 from pyomo_moo.core.solution import Efficiency, Point
+from pyomo_moo.fronts.neighbours import Neighbourhood
+
+_QUICK = 0.006  # seconds; a shorter solve gains less from a better start than the search for it costs
+_SHARE_FOR_A_START = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +28,7 @@ class Task:
     cutoff: float = np.inf
     span: Vector | None = None
     claim: Efficiency = "unknown"
+    nearby: tuple[Vector, ...] = ()  # solutions around the optimum, from which a better start may be found
 
     @cached_property
     def key(self) -> bytes:
@@ -44,37 +51,51 @@ class Result:
     solves: int = 0
 
 
-def perform(problem: Problem, task: Task) -> Result:
-    before = problem.budget.solves
-    try:
-        result = _solve(problem, task)
-    except (InfeasibleError, UnboundedError, SolverError) as error:
-        result = Result(error=error)
-    return replace(result, solves=problem.budget.solves - before)
+class Performer:
+    """Solves tasks on one compiled problem."""
 
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self._usual_seconds = 0.0
 
-def _solve(problem: Problem, task: Task) -> Result:
-    point = _best_of_starts(problem, task)
-    found = Result(None, task.value_at(point.objectives), point.optimal, passed=problem.incumbents())
-    if found.optimum >= task.cutoff:
-        return found
-    if task.span is None:
-        return replace(found, point=labelled(problem, point, task.claim))
-    return replace(found, point=settle(problem, point, task.span, task.scalarization))
-
-
-def _best_of_starts(problem: Problem, task: Task) -> Point:
-    points, errors = [], []
-    for start in task.starts or (None,):
+    def perform(self, task: Task) -> Result:
+        before, began = self.problem.budget.solves, time.thread_time()
         try:
-            points.append(problem.solve(task.scalarization, start))
-        except CancelledError:
-            raise
-        except (InfeasibleError, SolverError) as error:
-            errors.append(error)
-            continue
-        if task.value_at(points[-1].objectives) < task.cutoff:
-            break
-    if not points:
-        raise errors[0]
-    return min(points, key=lambda point: task.value_at(point.objectives))
+            result = self._solve(task)
+        except (InfeasibleError, UnboundedError, SolverError) as error:
+            result = Result(error=error)
+        self._usual_seconds += 0.2 * (time.thread_time() - began - self._usual_seconds)
+        return replace(result, solves=self.problem.budget.solves - before)
+
+    @cached_property
+    def _neighbourhood(self) -> Neighbourhood | None:
+        return Neighbourhood.of(self.problem)
+
+    def _solve(self, task: Task) -> Result:
+        problem, point = self.problem, self._best_of_starts(task)
+        found = Result(None, task.value_at(point.objectives), point.optimal, passed=problem.incumbents())
+        if found.optimum >= task.cutoff:
+            return found
+        if task.span is None:
+            return replace(found, point=labelled(problem, point, task.claim))
+        return replace(found, point=settle(problem, point, task.span, task.scalarization))
+
+    def _best_of_starts(self, task: Task) -> Point:
+        starts: Sequence[Vector | None] = task.starts or (None,)
+        if task.nearby and self._usual_seconds > _QUICK and self._neighbourhood is not None:
+            known = (*task.starts, *task.nearby)
+            starts = (self._neighbourhood.best(task.scalarization, known, _SHARE_FOR_A_START * self._usual_seconds),)
+        points, errors = [], []
+        for start in starts:
+            try:
+                points.append(self.problem.solve(task.scalarization, start))
+            except CancelledError:
+                raise
+            except (InfeasibleError, SolverError) as error:
+                errors.append(error)
+                continue
+            if task.value_at(points[-1].objectives) < task.cutoff:
+                break
+        if not points:
+            raise errors[0]
+        return min(points, key=lambda point: task.value_at(point.objectives))

@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -10,9 +11,10 @@ import numpy as np
 
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import SolverError, unknown_name
+from pyomo_moo.solvers.highs_effort import LEAN_SECONDS, Effort
 from pyomo_moo.solvers.highs_model import HighsModel
 from pyomo_moo.solvers.interrupt import stop_requests
-from pyomo_moo.solvers.protocol import Measurement, Outcome, Program, SolverChoice, Status
+from pyomo_moo.solvers.protocol import FEASIBILITY_TOLERANCE, Measurement, Outcome, Program, SolverChoice, Status
 
 _ModelStatus = highspy.HighsModelStatus
 _Callback = highspy.cb.HighsCallbackType
@@ -32,12 +34,15 @@ _STATUSES = {
 _DEFAULTS = {
     "mip_rel_gap": 0.0,  # the usual 1e-4 loses efficient points
     "mip_abs_gap": 0.0,
+    "mip_improving_solution_save": True,
     "small_matrix_value": 1e-12,
     "qp_regularization_value": 0.0,
     "simplex_strategy": 0,  # let HiGHS take the primal simplex when only the objective has changed
 }
 # A smaller LP is over before anyone can ask it to stop, and asking at each pivot would slow it.
 _INTERRUPTIBLE_LP_COLUMNS = 20_000
+_TIGHTEST = 1e-9  # integrality tolerance
+_MOST_INCUMBENTS = 20
 
 
 class HighsSolver:
@@ -47,6 +52,9 @@ class HighsSolver:
         self._highs = highspy.Highs()
         self._user_options = dict(choice.options)
         self._set({"output_flag": choice.tee, **_DEFAULTS, **self._user_options})
+        self._suggested: dict[str, Any] = {}
+        self._effort = Effort(self._highs)
+        self._loosest, self._deadline = 1e-6, math.inf
         self._program = program
         self._initial = np.array([x.value for x in program.variables], dtype=float)
         self._model = HighsModel(program, self._highs)
@@ -63,13 +71,13 @@ class HighsSolver:
         self._read_outputs()
         if model.has_integers and model.is_quadratic:
             return Outcome(Status.FAILED, "HiGHS cannot solve a quadratic objective with integer variables")
-        self._limit_time(time_limit)
-        if model.has_integers:
-            self._prepare_mip(start)
+        limit = min(math.inf if time_limit is None else time_limit, float(self._user_options.get("time_limit", "inf")))
+        self._deadline = time.monotonic() + limit
         with stop_requests(stop) as should_stop:
+            if model.has_integers:
+                return self._solve_mip(start, should_stop)
             self._listen(should_stop)
-            status = self._run()
-        return self._outcome(status)
+            return self._outcome(self._run())
 
     def measure(self, values: Vector) -> Measurement:
         outputs = self._outputs @ np.where(self._model.used, values, 0) + self._output_constants
@@ -84,7 +92,10 @@ class HighsSolver:
                 raise SolverError(unknown_name("HiGHS option", name, known))
 
     def _suggest(self, options: dict[str, Any]) -> None:
-        self._set({name: value for name, value in options.items() if name not in self._user_options})
+        self._set(
+            {name: value for name, value in options.items() - self._suggested.items() if name not in self._user_options}
+        )
+        self._suggested |= options
 
     def _read_outputs(self) -> None:
         for index, (key, output) in enumerate(zip(self._output_keys, self._program.outputs, strict=True)):
@@ -95,22 +106,39 @@ class HighsSolver:
                 self._output_constants[index] = terms.constant
                 self._model.used[list(terms.linear)] = True
 
-    def _limit_time(self, time_limit: float | None) -> None:
-        seconds = min(
-            math.inf if time_limit is None else time_limit, float(self._user_options.get("time_limit", "inf"))
-        )
-        # For an LP, HiGHS compares the limit with a clock that runs on from one solve to the next.
-        spent = 0.0 if self._model.has_integers else self._highs.getRunTime()
-        self._highs.setOptionValue("time_limit", spent + max(seconds, 0.0))
-
-    def _prepare_mip(self, start: Vector | None) -> None:
+    def _solve_mip(self, start: Vector | None, should_stop: Callable[[], bool]) -> Outcome:
         # With a coefficient of 1e6, the usual integrality tolerance would be worth a whole unit of its row.
-        tolerance = 0.01 / max(self._model.largest_integer_coefficient, 1.0)
-        self._suggest({"mip_feasibility_tolerance": min(max(tolerance, 1e-9), 1e-6)})
+        tolerance = min(max(0.01 / max(self._model.largest_integer_coefficient, 1.0), _TIGHTEST), self._loosest)
+        self._suggest({"mip_feasibility_tolerance": tolerance})
+        began, outcome = time.thread_time(), None
+        if self._effort.try_lean:
+            outcome = self._branch(start, lambda: should_stop() or time.thread_time() > began + LEAN_SECONDS, lean=True)
+            start = start if outcome.values is None else outcome.values
+        if outcome is None or (self._highs.getModelStatus() == _ModelStatus.kInterrupt and not should_stop()):
+            outcome = self._branch(start, should_stop, lean=False)
+        self._effort.note(time.thread_time() - began)
+        adjustable = tolerance > _TIGHTEST and "mip_feasibility_tolerance" not in self._user_options
+        if outcome.status is Status.OPTIMAL and adjustable and self._rounding_matters():
+            self._loosest = max(tolerance / 100, _TIGHTEST)
+            return self._solve_mip(start, should_stop)
+        return outcome
+
+    def _branch(self, start: Vector | None, should_stop: Callable[[], bool], *, lean: bool) -> Outcome:
+        self._suggest(self._effort.options(lean=lean))
         self._highs.clearSolver()
-        if start is not None:
+        if start is not None:  # HiGHS completes the integers with the best continuous values
             known = np.flatnonzero(self._model.used & self._model.form.integer & ~np.isnan(start)).astype(np.int32)
             self._highs.setSolution(len(known), known, start[known])
+        self._listen(should_stop)
+        return self._outcome(self._run())
+
+    def _rounding_matters(self) -> bool:
+        """Whether the optimum leans on integers that are not quite whole, as a big-M row lets it."""
+        found = np.array(self._highs.getSolution().col_value)[: len(self._initial)]
+        error = np.where(self._model.form.integer, found.round() - found, 0)
+        if np.abs(error).max() * self._model.largest_integer_coefficient <= FEASIBILITY_TOLERANCE:
+            return False
+        return self._model.largest_row_change(error) > FEASIBILITY_TOLERANCE
 
     def _listen(self, should_stop: Callable[[], bool]) -> None:
         def interrupt(_kind: int, _message: str, _output: Any, answer: Any, _data: Any) -> None:
@@ -128,21 +156,25 @@ class HighsSolver:
 
     def _run(self) -> Any:
         highs = self._highs
-        highs.run()
-        status = highs.getModelStatus()
+        status = self._run_once()
         if status not in _STATUSES and status != _ModelStatus.kUnboundedOrInfeasible:
             highs.clearSolver()  # an old basis can be too ill-conditioned for the new numbers
-            highs.run()
-            status = highs.getModelStatus()
+            status = self._run_once()
         return self._infeasible_or_unbounded() if status == _ModelStatus.kUnboundedOrInfeasible else status
+
+    def _run_once(self) -> Any:
+        # For an LP, HiGHS compares the limit with a clock that runs on from one solve to the next.
+        spent = 0.0 if self._model.has_integers else self._highs.getRunTime()
+        self._highs.setOptionValue("time_limit", spent + max(self._deadline - time.monotonic(), 0.0))
+        self._highs.run()
+        return self._highs.getModelStatus()
 
     def _infeasible_or_unbounded(self) -> Any:
         """Without an objective nothing is unbounded, so a second solve tells the two apart."""
         highs, costs = self._highs, np.array(self._highs.getLp().col_cost_)
         columns = np.arange(len(costs), dtype=np.int32)
         highs.changeColsCost(len(costs), columns, np.zeros(len(costs)))
-        highs.run()
-        status = highs.getModelStatus()
+        status = self._run_once()
         highs.changeColsCost(len(costs), columns, costs)
         return _ModelStatus.kUnbounded if status == _ModelStatus.kOptimal else status
 
@@ -166,7 +198,12 @@ class HighsSolver:
             highs.getObjectiveValue(),
             model.live_values(columns),
             model.live_duals(solution) if has_duals else None,
+            self._incumbents() if model.has_integers else (),
         )
+
+    def _incumbents(self) -> list[Vector]:
+        earlier = self._highs.getSavedMipSolutions()[-_MOST_INCUMBENTS - 1 : -1]
+        return [self._values(np.array(solution.col_value)) for solution in earlier]
 
     def _gap_is_open(self) -> bool:
         if not self._model.has_integers or not self._user_options.keys() & {"mip_rel_gap", "mip_abs_gap"}:

@@ -19,6 +19,7 @@ _FREE = (-math.inf, math.inf)
 class _LiveRow:
     def __init__(self, index: int) -> None:
         self.index = index
+        self.body: Terms | None = None
         self.linear: dict[int, float] = {}
         self.sides = self.sides_in_force = _FREE
 
@@ -71,6 +72,14 @@ class HighsModel:
             self.highs.changeColIntegrality(column, highspy.HighsVarType.kInteger)
             self._declared_integer[column] = True
 
+    def largest_row_change(self, shift: Vector) -> float:
+        """The most that moving the Program's variables by `shift` changes any row."""
+        changes = np.abs(self.form.activity(shift)).tolist()
+        for row in self._rows.values():
+            if row.sides_in_force != _FREE:
+                changes.append(abs(sum(a * shift[column] for column, a in row.linear.items() if column < len(shift))))
+        return max(changes, default=0.0)
+
     def live_values(self, columns: Vector) -> ComponentMap:
         return ComponentMap((x, float(columns[self.form.column[id(x)]])) for x in self.live.variables)
 
@@ -107,20 +116,25 @@ class HighsModel:
     def _update_row(self, row: Any) -> None:
         state = self._rows.get(id(row))
         if row.active and self.live.needs_reading(row):
-            linear, lower, upper = self._read_unfixed(self.form.read_row, row)
-            if state is None:
-                state = self._rows[id(row)] = _LiveRow(self.highs.getNumRow())
-                self._check(self.highs.addRow(*_FREE, len(linear), *_arrays(linear)))
-            else:
-                for column, coefficient in _differences(state.linear, linear).items():
-                    self._check(self.highs.changeCoeff(state.index, column, coefficient))
-            self._note_use(linear, state.linear)
-            state.linear, state.sides = linear, (lower, upper)
+            state = self._rows[id(row)] = state or _LiveRow(self.highs.getNumRow())
+            if self.live.needs_reading(state, row.body):
+                self._read_body(row, state)
+            state.sides = self.form.read_row(row, state.body)[1:]
         if state is not None:
             sides = state.sides if row.active else _FREE
             if sides != state.sides_in_force:
                 self._check(self.highs.changeRowBounds(state.index, *sides))
                 state.sides_in_force = sides
+
+    def _read_body(self, row: Any, state: _LiveRow) -> None:
+        body = self._read_unfixed(self.form.read, row.body, row)
+        if state.body is None:
+            self._check(self.highs.addRow(*_FREE, len(body.linear), *_arrays(body.linear)))
+        else:
+            for column, coefficient in _differences(state.linear, body.linear).items():
+                self._check(self.highs.changeCoeff(state.index, column, coefficient))
+        self._note_use(body.linear, state.linear)
+        state.body, state.linear = body, body.linear
 
     def _update_objective(self) -> None:
         objective = self.live.objective

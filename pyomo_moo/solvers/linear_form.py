@@ -50,9 +50,9 @@ class LinearForm:
         coefficients: list[float] = []
         starts, sides = [0], []
         for row in self.rows:
-            linear, lower, upper = self.read_row(row)
-            columns.extend(linear)
-            coefficients.extend(linear.values())
+            terms, lower, upper = self.read_row(row)
+            columns.extend(terms.linear)
+            coefficients.extend(terms.linear.values())
             starts.append(len(columns))
             sides.append((lower, upper))
         self.starts, self.columns = np.array(starts, dtype=np.int32), np.array(columns, dtype=np.int32)
@@ -78,28 +78,31 @@ class LinearForm:
             raise ModelError(f"{str(owner)!r} has a coefficient that is NaN or infinite.")
         return Terms(form.constant, linear, products)
 
-    def read_row(self, row: Any) -> tuple[dict[int, float], float, float]:
-        """A row's coefficients by column, and its two sides."""
+    def read_row(self, row: Any, known: Terms | None = None) -> tuple[Terms, float, float]:
+        """A row's body, unless that is `known`, and the two sides of its linear part."""
         try:
             lower, body, upper = row.to_bounded_expression(evaluate_bounds=True)
         except (ValueError, TypeError, ArithmeticError) as error:
             raise ModelError(f"The bounds of {row.name!r} cannot be evaluated: {error}") from error
-        terms = self.read(body, row)
+        terms = known or self.read(body, row)
         return (
-            terms.linear,
+            terms,
             -math.inf if lower is None else lower - terms.constant,
             math.inf if upper is None else upper - terms.constant,
         )
 
+    def activity(self, values: Vector) -> Vector:
+        return np.bincount(self._row_of_entry, self.coefficients * values[self.columns], len(self.rows)).astype(float)
+
     def worst_violation(self, values: Vector, used: Any) -> tuple[float, Any]:
         """The largest relative violation of a row, or of a `used` variable's domain, and where it is."""
-        terms = self.coefficients * values[self.columns]
-        activity = np.bincount(self._row_of_entry, terms, len(self.rows))
+        activity = self.activity(values)
         row_excess = np.maximum(self.row_lower - activity, activity - self.row_upper)
         row_excess[np.isnan(row_excess)] = np.inf
         # A row's size matters only where it is violated, which is rarely.
         for row in np.flatnonzero(row_excess > 1e-9):
-            size = np.abs(terms[self.starts[row] : self.starts[row + 1]]).max(initial=abs(activity[row]))
+            entries = slice(self.starts[row], self.starts[row + 1])
+            size = np.abs(self.coefficients[entries] * values[self.columns[entries]]).max(initial=abs(activity[row]))
             row_excess[row] /= max(1.0, size) if math.isfinite(size) else 1.0
 
         excess = np.maximum(self.lower - values, values - self.upper) / np.maximum(1, np.abs(values))

@@ -1,7 +1,7 @@
 """Follows the live Blocks of a Program, so that a solver reads again only what has changed."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pyomo.environ as pyo
@@ -26,7 +26,7 @@ class LiveWatcher:
         for block in self._blocks:
             for component in block.component_objects((pyo.Param, pyo.Var, pyo.Constraint, pyo.Objective)):
                 if component.ctype is not pyo.Param or component.mutable:
-                    members[component.ctype].extend(component.values())
+                    members[component.ctype].extend(_members(component))
         self.rows, self.variables = members[pyo.Constraint], members[pyo.Var]
         (self.objective,) = (objective for objective in members[pyo.Objective] if objective.active)
         for param in members[pyo.Param]:
@@ -47,3 +47,9 @@ class LiveWatcher:
         stale = key in self._stale
         self._stale.discard(key)
         return stale
+
+
+def _members(component: Any) -> Iterable[Any]:
+    # `values()` walks the index set, which would cost as much as a small solve.
+    stored = component._data
+    return stored.values() if type(stored) is dict and len(stored) == len(component) else component.values()

@@ -1,0 +1,52 @@
+"""How much of HiGHS's machinery a MIP gets.
+
+Most MIPs of a front or a dialogue are over in a few hundred nodes and begin at a good start. There the heuristics,
+restarts and cuts that pay on a hard model take most of the time. So a solve is first tried without them.
+"""
+
+from typing import Any
+
+import highspy
+
+LEAN_SECONDS = 1.0  # of processor time, after which the solve begins again with HiGHS's own settings
+_LEAN: dict[str, Any] = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_find_analytic_centre": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 0,
+    "mip_pool_soft_limit": 1,
+    "mip_lp_age_limit": 1,
+    "presolve_mode": 1,
+    "parallel": "off",  # threads that wait for each other cost more than such a solve
+}
+_MOST_CREDIT, _COST_OF_OVERRUN = 12, 3
+
+
+class Effort:
+    """Quick solves earn credit and overruns spend it, so a hard model soon stops losing time on lean attempts."""
+
+    def __init__(self, highs: Any) -> None:
+        answers = {name: highs.getOptionValue(name) for name in _LEAN}  # options come and go between releases
+        self._usual = {name: value for name, (status, value) in answers.items() if status == highspy.HighsStatus.kOk}
+        self._lean = {name: _LEAN[name] for name in self._usual}
+        self._credit = 0
+
+    @property
+    def try_lean(self) -> bool:
+        return self._credit >= 0
+
+    def options(self, *, lean: bool) -> dict[str, Any]:
+        return self._lean if lean else self._usual
+
+    def note(self, seconds: float) -> None:
+        """A whole solve took this long."""
+        if seconds < LEAN_SECONDS:
+            self._credit = min(self._credit + 1, _MOST_CREDIT)
+        else:
+            self._credit = max(self._credit - _COST_OF_OVERRUN, -_COST_OF_OVERRUN)
