@@ -11,7 +11,7 @@ from pyomo.common.collections import ComponentMap
 
 from pyomo_moo.core.arrays import Vector
 
-# A row may be violated by this share of its size: the largest of 1, its bound and (if linear) its largest term.
+# A row may be violated by this share of its size: the largest of 1, its bound and its largest term.
 FEASIBILITY_TOLERANCE = 1e-6
 
 
