@@ -32,7 +32,7 @@ class Companion:
         self.model = with_deep_stack(lambda: copy.model.clone(twins))
         self.model.del_component(twins[id(problem.formulation.block)])
         self.cut = cut_of(self.model)
-        self.variables = [twins[id(x)] for x in copy.all_variables()[: len(problem.runner.initial)]]
+        self.variables = [twins[id(x)] for x in problem.runner.program.variables]
         self.minimised = copy.objectives.flip_expressions([twins[id(f)].expr for f in copy.objective_components])
 
     def compile(

@@ -14,7 +14,7 @@ from pyomo_moo.core.solution import Point
 from pyomo_moo.formulations.penalty import PenaltyBlock, TangentPenaltyBlock
 from pyomo_moo.formulations.relaxation import Relaxation, active_rows
 
-_LARGEST_QP = 300  # columns; beyond that HiGHS's simplex on tangents is quicker than its active-set method
+_LARGEST_QP = 300  # columns; HiGHS's active-set method already cycles on some problems of this size
 _RANGE = 1000.0  # what a linear solver sees of each range, so that its tolerances are small beside it
 _TOUCHING = 1e-3  # in those units
 _MET = 1e-5  # in the objective, whose slope is near 1 in those units

@@ -70,8 +70,12 @@ def stability(problem: Problem, point: Point, span: Vector) -> Stability:
 
 
 def _weights(problem: Problem, point: Point, span: Vector) -> Vector | None:
+    """The objectives' multipliers, if all are positive: otherwise they prove only weak efficiency."""
     found = problem.solve(Scalarization(max_weights=1 / span, reference=point.objectives), point.values)
-    return found.multipliers if found.optimal else None
+    if not found.optimal or found.multipliers is None:
+        return None
+    shares = found.multipliers * span
+    return found.multipliers if shares.min() > _NEAR * shares.max() else None
 
 
 def _binding_end(problem: Problem, point: Point, mark: Mark, weights: Vector | None, span: Vector) -> int | None:
@@ -84,8 +88,9 @@ def _binding_end(problem: Problem, point: Point, mark: Mark, weights: Vector | N
         return min(reached, default=None)
     shift = np.where(np.arange(len(point.values)) == position, _SHIFT * width, 0.0)
     above, below = (problem.runner.solver.measure(point.values + each).outputs for each in (shift, -shift))
-    pull = weights @ (above - below) / (2 * _SHIFT)
-    if abs(pull) <= _NEAR * (weights @ span):
+    effects = (above - below) / (2 * _SHIFT)
+    pull = weights @ effects
+    if (np.abs(effects) <= _NEAR * span).all() or abs(pull) <= _NEAR * (weights @ np.abs(effects)):
         return None
     return min(reached, key=lambda end: end != (LOW if pull > 0 else HIGH))
 

@@ -114,8 +114,8 @@ class _Relaxed:
         relaxation.engage()
         self._limits = UtopianBlock(companion.minimised, problem.scaling, relaxation.block.violation)
         self._distance = DistanceBlock([companion.variables[j] for j in self._moving], norm) if norm else None
-        live = [part.block for part in (self._limits, self._distance) if part is not None]
-        companion.compile(live, [relaxation.block], cone=norm == 2)
+        live, static = ([], []) if self._distance is None else ([self._distance.block], [self._distance.parts])
+        companion.compile([self._limits.block, *live], [relaxation.block, *static], cone=norm == 2)
 
         self._softened = relaxation.softened
         pairs = [(i, companion.position[id(slack)]) for i, each in enumerate(self._softened) for slack in each.slacks]
@@ -151,7 +151,7 @@ class _Strict:
         block, alone = self._limits.block, self._limits.scaled if norm else []
         block.alone = pyo.Objective(range(len(alone)), rule=lambda _, i: alone[i])
         block.alone.deactivate()
-        companion.compile([block, self._distance.block], cone=norm == 2)
+        companion.compile([block, self._distance.block], [self._distance.parts], cone=norm == 2)
 
     def nearest(self, limits: Vector, centre: Vector, length: float | None) -> Point:
         self._distance.state(centre[self._moving], length, limited=False)

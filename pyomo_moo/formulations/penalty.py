@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.formulations.blocks import without_units
 
-_FIRST_PIECES = 8
+_FIRST_PIECES = 48  # making room for more costs a solver its basis
 
 
 class PenaltyBlock:

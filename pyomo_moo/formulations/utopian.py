@@ -38,6 +38,7 @@ class DistanceBlock:
     def __init__(self, variables: Sequence[Any], norm: int | str) -> None:
         self._norm = norm
         self.block = block = pyo.Block(concrete=True)
+        self.parts = parts = pyo.Block(concrete=True)  # what a solver need read only once
         x, columns = [without_units(variable) for variable in variables], range(len(variables))
         block.centre = pyo.Param(columns, initialize=0.0, mutable=True, within=pyo.Reals)
         block.length = pyo.Var(within=pyo.NonNegativeReals, initialize=0.0)
@@ -46,12 +47,12 @@ class DistanceBlock:
             squares = sum(((x[j] - block.centre[j]) / block.radius) ** 2 for j in columns)
             block.ball = pyo.Constraint(expr=squares <= block.length)
         elif norm == 1:
-            block.up = pyo.Var(columns, within=pyo.NonNegativeReals, initialize=0.0)
-            block.down = pyo.Var(columns, within=pyo.NonNegativeReals, initialize=0.0)
+            parts.up = pyo.Var(columns, within=pyo.NonNegativeReals, initialize=0.0)
+            parts.down = pyo.Var(columns, within=pyo.NonNegativeReals, initialize=0.0)
             block.move = pyo.Constraint(
-                columns, rule=lambda _, j: (x[j] - block.up[j] + block.down[j], block.centre[j])
+                columns, rule=lambda _, j: (x[j] - parts.up[j] + parts.down[j], block.centre[j])
             )
-            block.ball = pyo.Constraint(expr=sum(block.up.values()) + sum(block.down.values()) <= block.length)
+            block.ball = pyo.Constraint(expr=sum(parts.up.values()) + sum(parts.down.values()) <= block.length)
         else:
             block.above = pyo.Constraint(columns, rule=lambda _, j: (None, x[j] - block.length, block.centre[j]))
             block.below = pyo.Constraint(columns, rule=lambda _, j: (block.centre[j], x[j] + block.length, None))

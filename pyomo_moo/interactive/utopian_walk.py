@@ -145,7 +145,8 @@ def open_walk(history: History, max_loss: Any, norm: Any, prices: Any, bound_pri
     utopian.check_walkable(problem, stride.norm)
     softening = Softening.read(problem.copy.model, prices, bound_price, hard)
     station = utopian.utopian_start(problem, softening, ranges.ideal, stride.norm)
-    lengths = step_lengths(problem, stride.max_loss, stride.norm) if stride.norm else [None] * len(ranges.ideal)
+    unlimited: list[float | None] = [None] * len(problem.objectives)
+    lengths = unlimited if stride.norm is None else step_lengths(problem, stride.max_loss, stride.norm)
     losses = dict(zip(problem.objectives.names, stride.max_loss.tolist(), strict=True))
     options = {"max_loss": losses, "norm": stride.norm, **asdict(softening)}
     history.record(UtopianWalk.method, options, position=WalkPosition(0, False, station, lengths))

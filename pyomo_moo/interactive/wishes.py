@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from pyomo_moo.core.arrays import Vector
-from pyomo_moo.core.errors import PreferenceError
 from pyomo_moo.core.objectives import Objectives
 from pyomo_moo.core.ranges import Ranges
 from pyomo_moo.methods.registry import Method
@@ -55,24 +54,16 @@ class Wish:
 
 
 def preferences_for(method: Method, wish: Wish) -> dict[str, Any]:
-    """An answer for each preference that the method cannot do without, and for the one that steers it."""
+    """An answer for each preference that the method cannot do without; if there is none, for its first."""
     if method.name in _BY_METHOD:
         return _BY_METHOD[method.name](wish)
     words = {
-        name: next((word for word, known in VOCABULARY.items() if known is preference), None)
+        name: next((word for word, known in VOCABULARY.items() if known is preference), "")
         for name, preference in method.preferences.items()
     }
-    wanted = [name for name in words if name not in method.defaults] or [
-        name for name in words if words[name] in _BY_WORD
-    ][:1]
-    if "classes" in words.values():
-        wanted = [name for name in words if words[name] == "classes" or name not in method.defaults]
-    for name in wanted:
-        if words[name] not in _BY_WORD:
-            raise PreferenceError(
-                f"A utility does not say what `{name}` of {method.name!r} should be. Give it a default."
-            )
-    return {name: _BY_WORD[str(words[name])](wish) for name in wanted}
+    known = {name: _BY_WORD[word] for name, word in words.items() if word in _BY_WORD}
+    required = [name for name in known if name not in method.defaults or words[name] == "classes"]
+    return {name: known[name](wish) for name in required or list(known)[:1]}
 
 
 def _classes(wish: Wish) -> dict[str, Any]:

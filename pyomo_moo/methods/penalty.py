@@ -74,6 +74,8 @@ def opfamop(
     """
     _require_above(1, growth=growth)
     level = min(float(at.utopian.min()), -1.0) if level is None else level
+    if level > 0 and (at.objectives.signs < 0).all():  # given in the objectives' own sign
+        level = -level
     if level >= 0:
         raise PreferenceError(
             f"`level` must be negative, but is {level:g}. A maximised objective counts as its negative."

@@ -86,6 +86,15 @@ def test_a_stability_interval_that_is_not_a_point(alpha, a, condition, interval,
         assert [x.value for x in best_by_utility(peaked(), alpha).x.values()] == approx([4.33392, 2.49343], abs=1e-4)
 
 
+def test_an_objective_without_weight_does_not_widen_the_interval():
+    m = peaked()
+    m.slope.deactivate()
+    driver = moo.Driver(m, alpha=0.8)
+    driver.select(driver.payoff.solutions["f2"])
+    low, high = driver.stability().alpha_range
+    assert low == 0.8 <= high
+
+
 def test_an_upright_side_is_stable_for_every_alpha():
     m = priced()
     moo.set_fuzzy(m.price, (4, 5, 6, 6))

@@ -75,6 +75,18 @@ def test_the_printed_run_keeps_only_the_newest_cut():
         assert x_of(cuts.rate((weight, 1 - weight))) == approx(x, abs=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("m", "bliss", "cycle"),
+    [(fuzzy.create_model(), (11, 8), [1.701562, 4.701562, 4.980482, 0.441367]), (linear(), (20, 10), [2, 5, 7, 0])],
+)
+def test_the_newest_cut_alone_cycles(m, bliss, cycle):
+    driver, visited = moo.Driver(m, alpha=0.9), []
+    for start in [START, *[None] * 11]:
+        cuts = driver.tradeoff_cuts(start=start)
+        visited.append(x_of(cuts.rate(slopes(cuts.current, bliss))))
+    assert np.ravel(sorted(visited[-2:])) == approx(cycle, abs=1e-4)
+
+
 def test_old_cuts_are_needed():
     cuts = open_cuts()
     assert x_of(to_the_end(cuts, bliss=(11, 8))) == approx([3.516764, 3.554205], abs=3e-3) and cuts.moves == 17

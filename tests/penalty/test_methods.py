@@ -50,6 +50,13 @@ def test_the_defaults_are_certified_and_do_not_depend_on_the_senses(method):
     assert plain.report.certified and linear.is_efficient(values(plain))
 
 
+@pytest.mark.parametrize("level", [-50, 50])
+def test_the_level_of_maximised_objectives_may_have_either_sign(level):
+    linear = random_linear(1)
+    expected = moo.Driver(linear.model()).step("opfamop", level=-50)
+    assert -values(moo.Driver(linear.model([-1] * 3)).step("opfamop", level=level)) == approx(values(expected))
+
+
 @pytest.mark.parametrize("factor", [1e-6, 1e6])
 def test_normalized_weights_do_not_depend_on_units(factor):
     linear, options = random_linear(2), {"weights": (1, 2, 3), "normalize": True}
@@ -65,6 +72,15 @@ def test_tangents_on_a_large_lp_agree_with_ipopt(solver):
     m = pyo.TransformationFactory("moo.objective_penalty").create_using(energy.create_model(36), **options)
     pyo.SolverFactory("moo.ipopt").solve(m, options={"tol": 1e-11})
     assert values(driver.step("objective_penalty", **options)) == approx(objective_values(m, driver.names), rel=1e-4)
+
+
+def test_a_qp_that_does_not_end_and_too_few_pieces_change_nothing(monkeypatch):
+    options = {"weights": (1, 2, 3), "normalize": True}
+    expected = moo.Driver(random_linear(2).model()).step("objective_penalty", **options)
+    monkeypatch.setattr("pyomo_moo.formulations.penalty._FIRST_PIECES", 2)
+    driver = moo.Driver(random_linear(2).model(), solver_options={"qp_iteration_limit": 0})
+    found = driver.step("objective_penalty", **options)
+    assert values(found) == approx(values(expected), abs=1e-4) and found.report.certified
 
 
 def test_a_nonlinear_model_against_its_known_front():
