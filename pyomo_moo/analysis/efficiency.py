@@ -51,6 +51,8 @@ def _all_objectives_count(problem: Problem, point: Point, solved: Scalarization,
         if solved.max_weights.any() or solved.goal_weights.any():
             return False
         weights = solved.weights
+    # Where every goal is met, all the multipliers are noise, however alike they are.
+    largest = np.maximum(weights, solved.goal_weights)
     return all(
-        shares.min() > _TRUSTED_SHARE * shares.max() for shares in (weights * span, weights * problem.scaling.unit)
+        (weights * unit).min() > _TRUSTED_SHARE * (largest * unit).max() for unit in (span, problem.scaling.unit)
     )

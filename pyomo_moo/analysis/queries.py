@@ -30,12 +30,15 @@ def ideal_point(model: Any, objectives: Any = None, **options: Any) -> dict[str,
     """The best value of each objective, taken alone."""
     problem = _problem(model, objectives, options)
     count = len(problem.objectives)
-    if not problem.model_class.linear:  # the ranges tell a nonlinear solver how exact to be
-        return problem.objectives.named(compute_payoff(problem)[1].ideal)
-    points = [problem.solve(Scalarization(weights=only(index, count))) for index in range(count)]
+    if problem.model_class.linear:
+        points = [problem.solve(Scalarization(weights=only(index, count))) for index in range(count)]
+        ideal = np.min([point.objectives for point in points], axis=0)
+    else:  # the ranges tell a nonlinear solver how exact to be
+        points, ranges = compute_payoff(problem)
+        ideal = ranges.ideal
     if not all(point.optimal for point in points):
-        raise LimitError("A limit ended a solve before the ideal point was proved. Raise the limit.")
-    return problem.objectives.named(np.min([point.objectives for point in points], axis=0))
+        raise LimitError("A solve was cut short before the ideal point was proved. Raise the limit.")
+    return problem.objectives.named(ideal)
 
 
 def _completed(model: Any, objectives: Any, problem: Problem) -> Vector:

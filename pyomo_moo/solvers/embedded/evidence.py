@@ -74,6 +74,7 @@ def pinned(instance: Instance, column: int, value: float) -> Instance:
 def falls_without_end(problem: Problem, instance: Instance, x: Vector, column: int, side: float, solve: Solve) -> bool:
     """Fix a column ever further out on one side. The model must stay feasible, and the gains must not dwindle."""
     objectives: list[float] = []
+    start = x
     for distance in _DISTANCES:
         x = x.copy()
         x[column] = side * distance
@@ -81,7 +82,7 @@ def falls_without_end(problem: Problem, instance: Instance, x: Vector, column: i
         if not is_feasible(problem, instance, x):
             return False
         objectives.append(problem.objective_value(instance, x))
-        if objectives[-1] < -_ENDLESS * max(1, abs(objectives[0]) / FAR) or objectives[-1] == -np.inf:
+        if has_plunged(problem, instance, start, x):  # other columns may run away while this one is held
             break
         gains = -np.diff(objectives)
         if len(gains) and not gains[-1] > max(gains[0] / 2, 0):
