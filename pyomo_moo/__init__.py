@@ -23,8 +23,13 @@ from pyomo_moo.transforms.base import get_formulation
 if _TYPE_CHECKING:
     from pyomo_moo.analysis.payoff import PayoffTable
     from pyomo_moo.analysis.queries import ideal_point, is_efficient, payoff_table
+    from pyomo_moo.core.fuzzy import set_fuzzy
     from pyomo_moo.core.scalarization import Scalarization
     from pyomo_moo.core.solution import Solution
+    from pyomo_moo.fronts.api import pareto_front
+    from pyomo_moo.fronts.front import Front
+    from pyomo_moo.fronts.nadir import nadir_point
+    from pyomo_moo.interactive.decision_makers import DecisionMaker, UtilityDecisionMaker
     from pyomo_moo.interactive.driver import Driver
     from pyomo_moo.methods.context import Context
     from pyomo_moo.methods.registry import register_method
@@ -35,22 +40,24 @@ _HOMES = {
     "DecisionMaker": "interactive.decision_makers",
     "Driver": "interactive.driver",
     "Front": "fronts.front",
-    "UtilityDecisionMaker": "interactive.decision_makers",
-    "nadir_point": "fronts.nadir",
-    "pareto_front": "fronts.api",
-    "set_fuzzy": "core.fuzzy",
     "PayoffTable": "analysis.payoff",
     "Scalarization": "core.scalarization",
     "Solution": "core.solution",
+    "UtilityDecisionMaker": "interactive.decision_makers",
     "ideal_point": "analysis.queries",
     "is_efficient": "analysis.queries",
+    "nadir_point": "fronts.nadir",
+    "pareto_front": "fronts.api",
     "payoff_table": "analysis.queries",
     "register_method": "methods.registry",
+    "set_fuzzy": "core.fuzzy",
 }
 
 __all__ = [
     "Context",
+    "DecisionMaker",
     "Driver",
+    "Front",
     "InfeasibleError",
     "JournalError",
     "ModelError",
@@ -61,11 +68,15 @@ __all__ = [
     "Solution",
     "SolverError",
     "UnboundedError",
+    "UtilityDecisionMaker",
     "get_formulation",
     "ideal_point",
     "is_efficient",
+    "nadir_point",
+    "pareto_front",
     "payoff_table",
     "register_method",
+    "set_fuzzy",
 ]
 
 

@@ -11,8 +11,8 @@ from pyomo_moo.analysis.problem import Problem
 from pyomo_moo.analysis.runner import Answer, Runner
 from pyomo_moo.core.alpha_cut import cut_of
 from pyomo_moo.core.arrays import Vector
+from pyomo_moo.core.cloning import clone
 from pyomo_moo.core.errors import LimitError
-from pyomo_moo.core.recursion import with_deep_stack
 from pyomo_moo.core.solution import Point
 from pyomo_moo.formulations.blocks import attach
 from pyomo_moo.solvers.protocol import Program
@@ -29,7 +29,7 @@ class Companion:
     def __init__(self, problem: Problem) -> None:
         self._problem, copy = problem, problem.copy
         twins: dict[Any, Any] = {}
-        self.model = with_deep_stack(lambda: copy.model.clone(twins))
+        self.model = clone(copy.model, twins)
         self.model.del_component(twins[id(problem.formulation.block)])
         self.cut = cut_of(self.model)
         self.variables = [twins[id(x)] for x in problem.runner.program.variables]

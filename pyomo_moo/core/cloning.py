@@ -12,12 +12,15 @@ _DROPPED_FIELD = re.compile(r"(?:Model|Component) '(.*)' contains an uncopyable 
 _ESSENTIAL_FIELDS = {"_arg", "_args_", "_expr", "_data", "_lb", "_ub", "_domain", "_value", "_variables", "_weights"}
 
 
-def clone(model: Any) -> Any:
-    """Pyomo sets what it cannot copy to None and only logs it. That is fine for a solver object, but not for a row."""
-    return with_deep_stack(lambda: _checked_clone(model))
+def clone(model: Any, twins: dict[Any, Any] | None = None) -> Any:
+    """Pyomo sets what it cannot copy to None and only logs it. That is fine for a solver object, but not for a row.
+
+    `twins` is filled with the copy of each component, by the id of its original.
+    """
+    return with_deep_stack(lambda: _checked_clone(model, twins))
 
 
-def _checked_clone(model: Any) -> Any:
+def _checked_clone(model: Any, twins: dict[Any, Any] | None) -> Any:
     damaged, thread = [], threading.get_ident()
 
     def watch(record: logging.LogRecord) -> bool:
@@ -31,7 +34,7 @@ def _checked_clone(model: Any) -> Any:
     logger.setLevel(min(logger.getEffectiveLevel(), logging.ERROR))
     logger.addFilter(watch)
     try:
-        copy = model.clone()
+        copy = model.clone(twins)
     finally:
         logger.removeFilter(watch)
         logger.setLevel(level)

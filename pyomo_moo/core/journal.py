@@ -116,7 +116,10 @@ class Journal:
 
     def is_unchanged(self) -> bool:
         """Whether nobody else has written to the file."""
-        return self.path.is_file() and self.path.stat().st_size == self._size
+        try:
+            return self.path.is_file() and self.path.stat().st_size == self._size
+        except OSError as error:
+            raise _cannot("write", self.path, error) from error
 
     def append(self, event: Record) -> None:
         line = _line(event)
@@ -139,7 +142,10 @@ class Journal:
 def as_path(path: Any) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise JournalError(f"A journal is given by the path of its file, not by {type(path).__name__}.")
-    return Path(path).expanduser().resolve()
+    try:
+        return Path(path).expanduser().resolve()
+    except (OSError, ValueError, RuntimeError) as error:
+        raise JournalError(f"{str(path)!r} cannot be the path of a journal: {error}.") from None
 
 
 def holds_something(path: Path) -> bool:

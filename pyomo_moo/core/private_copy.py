@@ -13,18 +13,14 @@ from pyomo.gdp import Disjunct, Disjunction
 from pyomo_moo.core.alpha_cut import AlphaCut, cut_of, free_parameters
 from pyomo_moo.core.applied import applied, remove_latest
 from pyomo_moo.core.arrays import Vector
+from pyomo_moo.core.cloning import clone
 from pyomo_moo.core.discovery import check_model, find_objectives
 from pyomo_moo.core.errors import ModelError, listing
 from pyomo_moo.core.fingerprint import fingerprint
 from pyomo_moo.core.fuzzy import fuzzy_marks
 from pyomo_moo.core.model_class import declared
 from pyomo_moo.core.objectives import Objectives
-from pyomo_moo.core.recursion import with_deep_stack
 from pyomo_moo.core.variables import VariableTable
-
-
-def clone(model: Any) -> Any:
-    return with_deep_stack(model.clone)
 
 
 class PrivateCopy:
@@ -46,8 +42,8 @@ class PrivateCopy:
             remove_latest(self.model)
         self.objective_components = find_objectives(self.model, objectives)
         self.objectives = Objectives.of(self.objective_components)
-        self.user_variables = declared(self.model, pyo.Var)
-        self.table = VariableTable(self.user_variables)
+        self.table = VariableTable(self.model)
+        self.user_variables = self.table.components
         # Noted now, so that what is added to the copy later stays out of the fingerprint.
         self._rows = list(self.model.component_data_objects(pyo.Constraint, True, descend_into=(pyo.Block, Disjunct)))
         self._expressions = [objective.expr for objective in self.objective_components]

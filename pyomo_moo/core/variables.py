@@ -1,12 +1,13 @@
 """The names of a model's variables, which every solution of that model shares."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.plugins.transform.logical_to_linear import update_boolean_vars_from_binary
 
 from pyomo_moo.core.alpha_cut import AlphaCut, free_parameters
 from pyomo_moo.core.arrays import Vector
@@ -19,8 +20,9 @@ class VariableTable:
 
     cut: AlphaCut | None = None  # of a fuzzy model; its variables come straight after the user's
 
-    def __init__(self, components: Sequence[Any]) -> None:
-        self._components = components
+    def __init__(self, model: Any) -> None:
+        self._model = model  # a variable loses its name once its model is gone
+        self.components = declared(model, pyo.Var)
 
     def __len__(self) -> int:
         return len(self.names)
@@ -30,7 +32,7 @@ class VariableTable:
 
     @cached_property
     def names(self) -> list[str]:
-        return [variable.name for variable in self._components]
+        return [variable.name for variable in self.components]
 
     @cached_property
     def position(self) -> dict[str, int]:
@@ -86,3 +88,4 @@ class VariableTable:
                 )
         for name, value in named.items():
             targets[name].set_value(value, skip_validation=True)
+        update_boolean_vars_from_binary(model)

@@ -6,9 +6,9 @@ from pyomo.common.config import ConfigDict, ConfigValue
 from pyomo.core.base.transformation import ReverseTransformationToken, Transformation
 
 from pyomo_moo.core.applied import Formulation, applied, remove_latest
+from pyomo_moo.core.cloning import clone
 from pyomo_moo.core.discovery import check_model
 from pyomo_moo.core.errors import ModelError, PreferenceError, listing, unknown_name
-from pyomo_moo.core.recursion import with_deep_stack
 
 
 def option(description: str, domain: Any = None, default: Any = None) -> ConfigValue:
@@ -68,7 +68,7 @@ class ReversibleTransformation(Transformation):
         if keywords.get("reverse") is not None:
             raise PreferenceError("`reverse` works in place: use `apply_to(model, reverse=token)`.")
         # Components in the keywords are looked up by name, so they need not be copied along.
-        copy = with_deep_stack(model.clone)
+        copy = clone(model)
         self._apply_to(copy, **keywords)
         return copy
 

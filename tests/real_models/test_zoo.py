@@ -1,5 +1,8 @@
 """Each kind of model, through the transformation, the driver and a front, against its plain twin."""
 
+import gc
+import threading
+
 import pyomo.environ as pyo
 import pytest
 from pytest import approx
@@ -129,6 +132,19 @@ def test_scale_model_after_the_transformation():
     solve(scaled)
     scaling.propagate_solution(scaled, m)
     assert [pyo.value(m.f), pyo.value(m.g)] == approx(values(moo.Driver(zoo.heater_twin()).current), rel=1e-5)
+
+
+def test_what_pyomo_cannot_copy(caplog):
+    m = zoo.flowsheet_twin()
+    m.log = threading.Lock()
+    assert moo.Driver(m).ideal == {"f": 19, "g": 22}
+    assert not caplog.records
+    m.gone = pyo.Var([1])
+    m.stale = pyo.Constraint(expr=m.x[0] <= m.gone[1])
+    m.del_component(m.gone)
+    gc.collect()
+    with pytest.raises(moo.ModelError, match="'stale'"):
+        moo.Driver(m)
 
 
 def test_objectives_of_1e9_beside_1e_minus_4():

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import pyomo_moo as moo
-from pyomo_moo.examples import lp3, truss
+from pyomo_moo.examples import fuzzy, lp3, truss
 from pyomo_moo.methods.registry import all_methods
 from tests.ui.command_line import BIN, invoke
 
@@ -108,6 +108,12 @@ def test_cuts_and_nautilus(journal):
     nautilus.step()
     _, driver = converse(journal, ["nautilus", "2", "", *WEIGHTS, "same"])
     assert driver.current.objectives == approx(nautilus.result.objectives)
+
+
+def test_alpha_and_stability(journal):
+    printed, driver = converse(journal, ["alpha 2", "alpha 0,9", "stability"], fuzzy)
+    assert (driver.alpha, driver.history[0].solution.parameters["a[1]"]) == (0.9, 4.8)
+    assert "Stability at alpha = 0.9" in printed
 
 
 def test_without_a_journal_the_end_of_input_saves_one(journal):

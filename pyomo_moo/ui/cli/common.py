@@ -11,7 +11,9 @@ from typing import Any
 
 import click
 
+from pyomo_moo.core.alpha_cut import cut_of
 from pyomo_moo.core.errors import MooError, PreferenceError
+from pyomo_moo.core.fuzzy import fuzzy_marks
 from pyomo_moo.core.journal import as_path, holds_something
 from pyomo_moo.interactive.driver import Driver
 from pyomo_moo.ui.model_files import load_model
@@ -95,8 +97,11 @@ def open_model(given: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
     return load_model(options.pop("model"), options.pop("data", None), arguments), options
 
 
-def open_driver(model: Any, options: dict[str, Any]) -> Driver:
+def open_driver(model: Any, options: dict[str, Any], *, steered: bool = False) -> Driver:
+    """A fuzzy model that is to be `steered` starts at alpha 1 unless it has one, so that alpha can be changed later."""
     if "journal" not in options or not holds_something(as_path(options["journal"])):
+        if steered and fuzzy_marks(model) and cut_of(model) is None:
+            options = {"alpha": 1.0, **options}
         return Driver(model, **options)
     stored = sorted(options.keys() & {"ideal", "nadir", "alpha"})
     ignored = f" It has its own {' and '.join(stored)}." if stored else ""

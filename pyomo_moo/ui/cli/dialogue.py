@@ -16,7 +16,7 @@ def interact(plot: str | None, **given: Any) -> None:
 
     write_plot = common.plot_writer(plot)
     model, options = common.open_model(given)
-    driver = common.open_driver(model, options)
+    driver = common.open_driver(model, options, steered=True)
     Session(driver, options.get("journal")).run()
     write_plot(driver)
 
@@ -30,4 +30,5 @@ def explore(host: str, port: int, no_browser: bool, **given: Any) -> None:
     """Steer towards the solution you prefer, in the browser."""
     from pyomo_moo.ui import explorer  # first, so that a missing extra is reported before any solving
 
-    explorer.explore(common.open_driver(*common.open_model(given)), host=host, port=port, open_browser=not no_browser)
+    driver = common.open_driver(*common.open_model(given), steered=True)
+    explorer.explore(driver, host=host, port=port, open_browser=not no_browser)

@@ -7,8 +7,8 @@ from weakref import WeakKeyDictionary
 
 import pyomo.environ as pyo
 
+from pyomo_moo.core.cloning import clone
 from pyomo_moo.core.fuzzy import fuzzy_marks
-from pyomo_moo.core.private_copy import clone
 from pyomo_moo.ui.plots.axes import Axis
 
 if TYPE_CHECKING:
