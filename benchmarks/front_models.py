@@ -68,7 +68,7 @@ def _dtlz7(x: Any, functions: Any) -> list[Any]:
     return [x[0], x[1], 3 * g - sum(f * (1 + functions.sin(3 * pi * f)) for f in x[:2])]
 
 
-# The ZDT problems are those of Zitzler, Deb and Thiele (2000), the DTLZ ones of Deb, Thiele, Laumanns and Zitzler (2005).
+# ZDT is from Zitzler, Deb and Thiele (2000), DTLZ from Deb, Thiele, Laumanns and Zitzler (2005).
 NONLINEAR = {
     "ZDT1 (convex)": Nonlinear(30, _zdt(lambda _, ratio, f: 1 - f.sqrt(ratio)), (1.1, 1.1)),
     "ZDT2 (concave)": Nonlinear(30, _zdt(lambda _, ratio, f: 1 - ratio**2), (1.1, 1.1)),

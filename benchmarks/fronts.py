@@ -153,9 +153,11 @@ def continuous_fronts(repeats: int) -> None:
 
 
 def distance_to_polyline(points: Any, corners: Any) -> float:
+    """Its two ends are drawn out, since a published front may stop just short of an objective's optimum."""
     start, along = np.array(corners)[:-1], np.diff(corners, axis=0)
     offset = np.array(points)[:, None, :] - start
-    share = ((offset * along).sum(axis=2) / (along**2).sum(axis=1)).clip(0, 1)
+    inner = np.ones(len(start) - 1)
+    share = ((offset * along).sum(axis=2) / (along**2).sum(axis=1)).clip([-np.inf, *0 * inner], [*inner, np.inf])
     return float(np.linalg.norm(offset - share[..., None] * along, axis=2).min(axis=1).max())
 
 

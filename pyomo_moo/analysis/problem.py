@@ -22,6 +22,10 @@ from pyomo_moo.solvers.protocol import Program
 _BOUND_TOLERANCE = 1e-5  # in the solver's units
 
 
+class BeyondBoundError(SolverError):
+    """The solver gave a feasible point that breaks a bound on an objective."""
+
+
 class Problem:
     """Everything here is in minimised form. A `settled` problem promises that a linear objective's scaling stays."""
 
@@ -136,7 +140,7 @@ class Problem:
             size = max(self.scaling.unit[index], 0.01 * abs(bound - self.scaling.offset[index]))
             allowed = 0.5 * self.scaling.step[index] or _BOUND_TOLERANCE * size
             if answer.outputs[index] > bound + allowed:
-                raise SolverError(
+                raise BeyondBoundError(
                     f"The solver {self.runner.solver.name!r} returned a point with "
                     f"{self.objectives.show_point(answer.outputs, [index])}, beyond the bound "
                     f"{self.objectives.show(index, bound)} that it was given. Tighten its tolerances."

@@ -8,7 +8,8 @@ from pyomo_moo.core.ranges import Ranges
 from pyomo_moo.core.scalarization import Scalarization, only
 from pyomo_moo.core.solution import Point
 from pyomo_moo.formulations.scaling import Scaling
-from pyomo_moo.fronts.search import Search, Verdict, distinct, objectives_of
+from pyomo_moo.fronts.archive import Archive
+from pyomo_moo.fronts.search import Search, Verdict, objectives_of
 from pyomo_moo.fronts.tasks import Result, Task
 
 
@@ -29,14 +30,18 @@ class Anchors(Search):
                 yield Task(Scalarization(weights=only(index, self._count)), span=self._scaling.unit)
 
     def learn(self, task: Task, result: Result) -> None:
-        if result.point is None:
-            raise result.error or ValueError("an objective's optimum has no point")
+        if result.error is not None:
+            raise result.error
+        assert result.point is not None  # the task has no cutoff
         index = int(task.scalarization.weights.argmax())
         self._found[index], self._ideal[index] = result.point, result.optimum
         self.proved &= result.proved
 
     def points(self) -> list[Point]:
-        return distinct(self.rows(), self._scaling.resolution(0.0))
+        distinct = Archive(self._count, self._scaling.resolution(0.0))
+        for point in self.rows():
+            distinct.add(point, point.objectives)
+        return distinct.points
 
     def rows(self) -> list[Point]:
         return [point for _, point in sorted(self._found.items())]

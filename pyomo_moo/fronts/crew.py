@@ -10,7 +10,7 @@ from concurrent import futures
 from typing import Any
 
 from pyomo_moo.analysis.problem import Problem
-from pyomo_moo.core.errors import PreferenceError, SolverError
+from pyomo_moo.core.errors import MooError, PreferenceError, SolverError
 from pyomo_moo.fronts.tasks import Performer, Result, Task
 from pyomo_moo.fronts.worker import begin_process, work
 
@@ -122,6 +122,8 @@ class ProcessCrew(ExecutorCrew):
         self._futures.clear()
 
     def _open(self) -> None:
+        if getattr(multiprocessing.current_process(), "_inheriting", False):  # a new worker is importing the script
+            raise MooError("With `workers`, call `pareto_front` under `if __name__ == '__main__':` in a script.")
         context = multiprocessing.get_context(_start_method(self._problem))
         self._workers_end, self._stop_line = context.Pipe(duplex=False)
         self._executor = futures.ProcessPoolExecutor(self.size, context, begin_process, (self._workers_end,))

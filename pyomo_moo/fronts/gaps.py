@@ -29,6 +29,7 @@ def between_neighbours(points: Vector, corners: Vector, spare: int) -> Iterator[
     ordered = points[np.argsort(points[:, 0])]
     upper = np.column_stack([ordered[1:, 0], ordered[:-1, 1]])
     lower = np.column_stack([ordered[:-1, 0], ordered[1:, 1]])
+    whole = upper - lower
     for side in (0, 1):
         spanning = corners[:, 1 - side] >= upper[:, 1 - side, None] - CLOSED
         lower[:, side] = np.maximum(
@@ -41,7 +42,10 @@ def between_neighbours(points: Vector, corners: Vector, spare: int) -> Iterator[
         # Halving would leave some holes twice as large as others, so a hole due to be cut in three is cut at a third.
         share = (parts[index] // 2) / parts[index] if parts[index] > 1 else 0.5
         through = lower[index] + sides[index] * [share, 1 - share]
-        yield Gap(float(sizes[index]), upper[index], through, sides[index] / sides[index].max())
+        # Square to the chord, the line cuts a curve in nearly that share. Along the diagonal, it closes a jump soonest.
+        untouched = (sides[index] > 0.99 * whole[index]).all()
+        direction = np.maximum(sides[index][::-1], 0.1 * sizes[index]) if untouched else sides[index]
+        yield Gap(float(sizes[index]), upper[index], through, direction / direction.max())
 
 
 def _apportion(sizes: Vector, spare: int) -> list[int]:

@@ -3,8 +3,11 @@
 from typing import Any
 
 from pyomo_moo.analysis.queries import payoff_table
-from pyomo_moo.core.errors import SolverError
+from pyomo_moo.core.errors import ModelError, SolverError
+from pyomo_moo.core.model_class import classify
+from pyomo_moo.core.private_copy import PrivateCopy
 from pyomo_moo.fronts.api import pareto_front
+from pyomo_moo.fronts.selection import has_integer_objectives
 from pyomo_moo.methods.preferences import Flag
 
 
@@ -17,7 +20,27 @@ def nadir_point(model: Any, objectives: Any = None, *, exact: bool = False, **op
     """
     if not Flag("").read(exact, "exact"):
         return payoff_table(model, objectives, **options).nadir
-    front = pareto_front(model, objectives, **options)
-    if front.nadir is not None:
-        return front.nadir
-    raise SolverError(f"The exact nadir point needs the complete front. {front.reason}")
+    front = pareto_front(model, objectives, **_enough_for_the_nadir(model, objectives, options) | options)
+    if front.nadir is None:
+        raise SolverError(f"The nadir point could not be proved. {front.reason}")
+    return front.nadir
+
+
+def _enough_for_the_nadir(model: Any, objectives: Any, options: dict[str, Any]) -> dict[str, Any]:
+    copy = PrivateCopy(model, objectives, options.get("alpha"))
+    model_class = classify(copy.model, copy.minimised)
+    if not (model_class.convex or options.get("convex")):
+        raise ModelError(
+            "No nadir point can be proved on a model that may be non-convex. If it is convex, say `convex=True`; "
+            "else leave `exact` out for an estimate."
+        )
+    if len(copy.objectives) == 2:
+        return {"points": 2}
+    if model_class.linear and model_class.continuous:
+        return {}
+    if has_integer_objectives(copy):
+        return {"algorithm": "search_region"}
+    raise ModelError(
+        "Beyond two objectives, the exact nadir point needs an LP or objectives over integer variables, and this "
+        f"model is {model_class}, with continuous variables in its objectives. Leave `exact` out for an estimate."
+    )

@@ -37,10 +37,8 @@ class Neighbourhood:
     def of(cls, problem: Problem) -> "Neighbourhood | None":
         """None for a model that is nonlinear, or so large that the search would cost more than it saves."""
         program = problem.runner.program
-        if (
-            not problem.model_class.linear
-            or len(program.variables) * (1 + len(program.static_constraints())) > _LARGEST
-        ):
+        size = len(program.variables) * (1 + len(program.static_constraints()))
+        if not problem.model_class.linear or size > _LARGEST:
             return None
         form = LinearForm(program)
         objectives = [form.read(output, "an objective") for output in program.outputs]

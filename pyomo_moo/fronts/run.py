@@ -19,8 +19,10 @@ from pyomo_moo.fronts.search_region import SearchRegion
 from pyomo_moo.fronts.selection import ALGORITHMS, has_integer_objectives
 from pyomo_moo.fronts.spread import Spread
 from pyomo_moo.fronts.tasks import Result, Task
+from pyomo_moo.solvers.interrupt import stop_requests
 
-_STARTS_FOR_THE_ENDS = 12
+_FEWEST_STARTS, _MOST_STARTS = 3, 40
+_VARIABLES_IN_ALL_STARTS = 4000
 
 
 class Run:
@@ -53,7 +55,7 @@ class Run:
         known, ranges = self._ends()
         self._ranges = ranges
         search = self._complete(ALGORITHMS[algorithm](problem, known, ranges, wanted))
-        if isinstance(search, Spread) and search.count() < (wanted or 0) and has_integer_objectives(problem):
+        if isinstance(search, Spread) and search.count() < (wanted or 0) and has_integer_objectives(problem.copy):
             # The front may have fewer points than were asked for, and only this search can prove that.
             search = self._complete(SearchRegion(problem, search.points(), ranges, wanted))
         if search.verdict().complete and not self._ends_proved:
@@ -75,11 +77,13 @@ class Run:
         return points, ranges
 
     def _payoff(self) -> tuple[list[Point], Ranges]:
-        # A local optimum at an end would hide all of the front beyond it.
-        with self._problem.runner.at_least(_STARTS_FOR_THE_ENDS), warnings.catch_warnings():
+        # A local optimum at an end would hide all of the front beyond it. Further starts are cheap on a small model.
+        problem = self._problem
+        affordable = 0 if problem.model_class.integer else _VARIABLES_IN_ALL_STARTS // len(problem.runner.initial)
+        with problem.runner.at_least(min(max(affordable, _FEWEST_STARTS), _MOST_STARTS)), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "A solve for the payoff table")  # the points' labels say so
-            points, ranges = compute_payoff(self._problem)
-        if not self._problem.budget.is_spent():
+            points, ranges = compute_payoff(problem)
+        if not problem.budget.is_spent():
             self._ledger.note_payoff(points, ranges)
         return points, ranges
 
@@ -96,7 +100,8 @@ class Run:
                 continue
             if first is None and search.ordered:
                 return search
-            fresh = (t for t in search.tasks(list(crew.running.values())) if t.key not in crew.running | ahead)
+            wished = search.tasks(list(crew.running.values()))
+            fresh = (task for task in wished if task.key not in crew.running and task.key not in ahead)
             for task in islice(fresh, max(crew.size - len(crew.running), 0)):
                 self._problem.budget.check()
                 crew.submit(task)
@@ -115,8 +120,9 @@ class Run:
         unfinished = not result.proved or (result.point is not None and not result.point.optimal)
         if unfinished and (result.error is not None or search.count()):
             self._problem.budget.check()
-        search.learn(task, result)
-        self._ledger.note(search, task, result)
+        with stop_requests(None):  # Ctrl-C waits, so that it never finds a result half learnt
+            search.learn(task, result)
+            self._ledger.note(search, task, result)
         if self._report is not None:
             seconds = time.monotonic() - self._began
             self._report(Progress(search.count(), self._problem.budget.solves, seconds, self._wanted))
@@ -137,7 +143,7 @@ class Run:
         if self._ranges is not None and self._ends_proved and points:
             table = objectives_of(points)
             ideal = table.min(axis=0).clip(max=self._ranges.ideal)
-            pair = len(ideal) == 2 and problem.convex and len(points) > 1 and all(point.optimal for point in points)
+            pair = len(ideal) == 2 and problem.convex and self._wanted != 1 and all(point.optimal for point in points)
             nadir = table.max(axis=0) if verdict.complete or pair else None
         return Front(
             problem.objectives,

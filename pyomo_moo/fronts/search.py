@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
-import moocore
 import numpy as np
 
 from pyomo_moo.core.arrays import Vector
@@ -55,29 +54,3 @@ class Search(ABC):
 
 def objectives_of(points: Sequence[Point]) -> Vector:
     return np.array([point.objectives for point in points])
-
-
-def non_dominated(points: Sequence[Point], levels: Vector) -> list[Point]:
-    """Those whose row of `levels` no other row dominates; the first of equals."""
-    if not points:
-        return []
-    return [point for point, kept in zip(points, moocore.is_nondominated(levels), strict=True) if kept]
-
-
-def distinct(points: Sequence[Point], resolution: Vector) -> list[Point]:
-    """Without each point that another is as good as, give or take the solver's noise."""
-    kept: list[Point] = []
-    for point in points:
-        kept = including(kept, point, resolution)
-    return kept
-
-
-def including(front: list[Point], point: Point, resolution: Vector) -> list[Point]:
-    """The front with one more point, or the very same list if that adds nothing."""
-    if not front:
-        return [point]
-    known = objectives_of(front)
-    if (known <= point.objectives + resolution).all(axis=1).any():
-        return front
-    beaten = (point.objectives <= known + resolution).all(axis=1)
-    return [*(other for other, lost in zip(front, beaten, strict=True) if not lost), point]

@@ -5,6 +5,7 @@ the other bounds. The optimum is a new point or proves the zone empty, and eithe
 it. Completeness rests on those optima alone: a tie that is broken badly costs a further solve and nothing else.
 """
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
@@ -12,20 +13,22 @@ import numpy as np
 from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
 
 from pyomo_moo.analysis.efficiency import labelled
-from pyomo_moo.analysis.problem import Problem
+from pyomo_moo.analysis.problem import BeyondBoundError, Problem
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import InfeasibleError, SolverError
 from pyomo_moo.core.ranges import Ranges
 from pyomo_moo.core.scalarization import Scalarization, only
 from pyomo_moo.core.solution import Point
-from pyomo_moo.fronts.search import Search, Verdict, non_dominated, objectives_of
+from pyomo_moo.fronts.archive import Archive
+from pyomo_moo.fronts.search import Search, Verdict
 from pyomo_moo.fronts.tasks import Result, Task
 from pyomo_moo.fronts.zones import Zones
 
 _FINEST_STEP = 1e-5  # in the solver's units, for an objective whose coefficients have no common step
 _MARGIN = 0.75  # in steps: "below u" is put to the solver as "at most u - 0.75"
 _TRUSTED_WEIGHT = 5e-6  # of a step, in the solver's units; a lighter one may be lost in its tolerances
-_RETRIES = 2
+_ROUNDING = 0.1  # in steps
+_RETRIES = 2  # of a subproblem whose answer contradicts what is known
 _NEARBY = 20
 
 
@@ -44,14 +47,12 @@ class SearchRegion(Search):
         self._worst = self._levels(np.array([np.inf if value is None else value for value in worst]))
         self._zones = Zones(count)
         self._empty = np.where(np.eye(count, dtype=bool), 0.0, np.inf)  # nothing lies strictly below any of these
-        self._found: list[Point] = []
-        self._found_levels = np.empty((0, count))
-        self._pool: list[Point] = []  # feasible points to start from, efficient or not
-        self._pool_levels = np.empty((0, count))
-        self._setbacks: dict[bytes, int] = {}
+        self._found = Archive(count)
+        self._pool = Archive(count)  # feasible points to start from, efficient or not
+        self._setbacks: Counter[bytes] = Counter()
         self._doubt = ""
         self._remember(known)
-        for point in known:
+        for point in known[:wanted]:
             self._add(point)
 
     def tasks(self, running: Collection[Task]) -> Iterator[Task]:
@@ -74,17 +75,17 @@ class SearchRegion(Search):
             yield from self._halves(busy)
 
     def learn(self, task: Task, result: Result) -> None:
-        box, index = self._box_of(task), self._minimised_in(task)
-        self._remember([*filter(None, [result.point]), *result.passed])
-        corner = box.copy()
-        if result.point is not None:
-            corner[index] = self._levels(result.point.objectives)[index]
-        inside = result.point is None or (self._levels(result.point.objectives) < box).all()
-        refuted = (self._pool_levels <= corner - _MARGIN).all(axis=1).any()
-        if result.error is not None and not isinstance(result.error, InfeasibleError):
+        if result.error is not None and not isinstance(result.error, InfeasibleError | BeyondBoundError):
             raise result.error
-        if not inside or (refuted and (result.proved or result.error)):
-            self._setbacks[task.key] = self._setbacks.get(task.key, 0) + 1
+        box, index = self._box_of(task), self._minimised_in(task)
+        corner, astray = box.copy(), isinstance(result.error, BeyondBoundError)
+        if result.point is not None:
+            self._remember([result.point, *result.passed])
+            levels = self._levels(result.point.objectives)
+            corner[index], astray = levels[index], not (levels < box).all()
+        claimed = result.proved or result.error is not None
+        if astray or (claimed and (self._pool.levels <= corner - _MARGIN).all(axis=1).any()):
+            self._setbacks[task.key] += 1
             if self._setbacks[task.key] > _RETRIES:
                 raise SolverError(
                     f"The answers of the solver {self._problem.runner.solver.name!r} contradict each other."
@@ -92,13 +93,13 @@ class SearchRegion(Search):
             return
         if result.point is not None:
             self._add(result.point)
-            if not result.proved:
-                self._doubt = "A solve ended at a limit before it had proved its optimum, so points may be missing."
+        if not claimed:
+            self._doubt = "A solve ended at a limit before it had proved its optimum, so points may be missing."
         self._empty = np.vstack([self._empty, corner])
-        self._zones.keep(~(self._zones.upper <= corner + 0.1).all(axis=1))
+        self._zones.keep(~(self._zones.upper <= corner + _ROUNDING).all(axis=1))
 
     def points(self) -> list[Point]:
-        points = non_dominated(self._found, self._found_levels)
+        points = self._found.points
         if not self.verdict().complete:
             return points
         return [
@@ -109,7 +110,7 @@ class SearchRegion(Search):
         ]
 
     def count(self) -> int:
-        return len(self._found)
+        return len(self._found.points)
 
     def verdict(self) -> Verdict:
         if len(self._zones.upper):
@@ -127,26 +128,26 @@ class SearchRegion(Search):
         return np.where(self._stepped, levels.round(), levels.round(2))
 
     def _task(self, box: Vector, index: int) -> Task:
-        count = len(box)
-        bounds = self._ranges.ideal + (box - _MARGIN) * self._step
-        fitting = np.flatnonzero((self._pool_levels <= box - _MARGIN).all(axis=1))
+        """Minimise one objective below the box's bounds on the others, and break the ties by their sum."""
+        alone, bounds = only(index, len(box)), self._ranges.ideal + (box - _MARGIN) * self._step
         # All the other objectives together must weigh less than one step of this one.
-        tie_weight = 1 / (np.delete(np.minimum(box, self._worst), index).sum() + 2)
-        weights = np.where(only(index, count) > 0, 1.0, tie_weight)
-        best = fitting[np.argsort(self._pool_levels[fitting] @ weights)[:1]]
-        starts = tuple(self._pool[position].values for position in best)
+        tie_weight = 1 / (np.minimum(box, self._worst)[alone == 0].sum() + 2)
+        weights = np.maximum(alone, tie_weight)
+        trusted = tie_weight * self._step[index] / self._problem.scaling.unit[index] >= _TRUSTED_WEIGHT
+        if tie_weight > 0 and (trusted or self._wanted is None):
+            task = Task(
+                Scalarization(weights=weights / self._step, bounds=bounds), claim="efficient" if trusted else "weak"
+            )
+        else:
+            task = Task(Scalarization(weights=alone, bounds=bounds), span=self._ranges.span)
+
+        pool = self._pool.levels
+        fitting = np.flatnonzero((pool <= box - _MARGIN).all(axis=1))
+        best = fitting[np.argsort(pool[fitting] @ weights)[:1]]
         # The optimum lies in the corner of the box that the best start leaves open.
-        corner = np.where(weights == 1, self._pool_levels[best, index].sum(), box)
-        distance = ((self._pool_levels - corner).clip(min=0) * self._step / self._ranges.span).max(axis=1)
-        nearby = tuple(self._pool[position].values for position in np.argsort(distance)[:_NEARBY])
-        if tie_weight > 0:
-            trusted = tie_weight * self._step[index] / self._problem.scaling.unit[index] >= _TRUSTED_WEIGHT
-            if trusted or self._wanted is None:
-                tied = Scalarization(weights=weights / self._step, bounds=bounds)
-                return Task(tied, starts, claim="efficient" if trusted else "weak", nearby=nearby)
-        return Task(
-            Scalarization(weights=only(index, count), bounds=bounds), starts, span=self._ranges.span, nearby=nearby
-        )
+        corner = np.where(alone > 0, pool[best, index].sum(), box)
+        nearest = np.argsort(((pool - corner) * self._step / self._ranges.span).max(axis=1))[:_NEARBY]
+        return replace(task, starts=self._pool.values(best), nearby=self._pool.values(nearest))
 
     def _halves(self, busy: list[Vector]) -> Iterator[Task]:
         """With two objectives there is often one zone only. Idle workers begin in the middle of what is left."""
@@ -165,23 +166,13 @@ class SearchRegion(Search):
 
     def _add(self, point: Point) -> None:
         levels = self._levels(point.objectives)
-        if (self._found_levels <= levels).all(axis=1).any():
-            return
-        kept = np.flatnonzero(~(levels <= self._found_levels).all(axis=1))
-        self._found = [*(self._found[position] for position in kept), point]
-        self._found_levels = np.vstack([self._found_levels[kept], levels])
-        new = self._zones.add(levels)
-        closed = (new[:, None, :] <= self._empty + 0.1).all(axis=2).any(axis=1)
-        self._zones.keep(np.concatenate([np.ones(len(self._zones.upper) - len(new), dtype=bool), ~closed]))
+        if self._found.add(point, levels):
+            new = self._zones.add(levels)
+            closed = (new[:, None, :] <= self._empty + _ROUNDING).all(axis=2).any(axis=1)
+            self._zones.keep(np.concatenate([np.ones(len(self._zones.upper) - len(new), dtype=bool), ~closed]))
 
     def _remember(self, points: Sequence[Point]) -> None:
-        for point, levels in zip(points, self._levels(objectives_of(points).reshape(-1, len(self._step))), strict=True):
-            if (self._pool_levels <= levels).all(axis=1).any():
-                continue
-            if (levels <= self._empty - _MARGIN).all(axis=1).any() and not self._doubt:
-                self._doubt = "The solver found a point where it had said there was none, so points may be missing."
-            kept = np.flatnonzero(~(levels <= self._pool_levels).all(axis=1))
-            if len(kept) < len(self._pool):
-                self._pool, self._pool_levels = [self._pool[position] for position in kept], self._pool_levels[kept]
-            self._pool.append(point)
-            self._pool_levels = np.vstack([self._pool_levels, levels])
+        for point in points:
+            levels = self._levels(point.objectives)
+            if self._pool.add(point, levels) and (levels <= self._empty - _MARGIN).all(axis=1).any():
+                self._doubt = self._doubt or "The solver found a point where it had said there was none."

@@ -7,6 +7,7 @@ from pyomo.core.expr.visitor import identify_variables
 
 from pyomo_moo.analysis.problem import Problem
 from pyomo_moo.core.errors import PreferenceError, unknown_name
+from pyomo_moo.core.private_copy import PrivateCopy
 from pyomo_moo.core.ranges import Ranges
 from pyomo_moo.core.solution import Point
 from pyomo_moo.fronts.benson import Benson
@@ -28,11 +29,11 @@ def choose_algorithm(problem: Problem, name: Any, points: int | None) -> str:
     if name is None:
         if is_lp:
             return "dichotomy" if count == 2 else "benson"
-        enumerable = model_class.objective_degree in (0, 1) and has_integer_objectives(problem)
+        enumerable = model_class.objective_degree in (0, 1) and has_integer_objectives(problem.copy)
         return "search_region" if enumerable and points is None else "spread"
     if not isinstance(name, str) or name not in ALGORITHMS:
         raise PreferenceError(unknown_name("algorithm", name, ALGORITHMS))
-    if name == "search_region" and (variable := _continuous_variable(problem)) is not None:
+    if name == "search_region" and (variable := _continuous_variable(problem.copy)) is not None:
         raise PreferenceError(
             f"'search_region' needs objectives over integer variables, but {variable.name!r} is continuous. "
             "Use 'spread', or declare it integer if it only takes whole values."
@@ -44,10 +45,10 @@ def choose_algorithm(problem: Problem, name: Any, points: int | None) -> str:
     return name
 
 
-def has_integer_objectives(problem: Problem) -> bool:
-    return _continuous_variable(problem) is None
+def has_integer_objectives(copy: PrivateCopy) -> bool:
+    return _continuous_variable(copy) is None
 
 
-def _continuous_variable(problem: Problem) -> Any:
-    used = (x for f in problem.copy.minimised for x in identify_variables(f, include_fixed=False))
+def _continuous_variable(copy: PrivateCopy) -> Any:
+    used = (x for f in copy.minimised for x in identify_variables(f, include_fixed=False))
     return next((variable for variable in used if not variable.is_integer()), None)

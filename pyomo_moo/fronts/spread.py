@@ -15,8 +15,9 @@ from pyomo_moo.core.errors import CancelledError
 from pyomo_moo.core.ranges import Ranges
 from pyomo_moo.core.scalarization import Scalarization
 from pyomo_moo.core.solution import Point
+from pyomo_moo.fronts.archive import Archive
 from pyomo_moo.fronts.gaps import CLOSED, Gap, below_zones, between_neighbours, depths
-from pyomo_moo.fronts.search import Search, Verdict, including, objectives_of
+from pyomo_moo.fronts.search import Search, Verdict
 from pyomo_moo.fronts.tasks import Result, Task
 from pyomo_moo.fronts.zones import Zones
 
@@ -32,7 +33,7 @@ class Spread(Search):
     def __init__(self, problem: Problem, known: Sequence[Point], ranges: Ranges, wanted: int | None) -> None:
         self._problem, self._ranges, self._wanted = problem, ranges, wanted or DEFAULT_POINTS
         count = len(ranges.ideal)
-        self._front: list[Point] = []
+        self._front = Archive(count, ranges.resolution)
         self._zones = Zones(count)
         self._corners = np.empty((0, count))  # nothing lies strictly below any of these
         self._tried: set[bytes] = set()
@@ -43,7 +44,7 @@ class Spread(Search):
             self._add(point)
 
     def tasks(self, running: Collection[Task]) -> Iterator[Task]:
-        if len(self._front) < self._wanted and len(self._tried) < _TASKS_PER_POINT * self._wanted:
+        if self.count() < self._wanted and len(self._tried) < _TASKS_PER_POINT * self._wanted:
             yield from (task for task in map(self._task, self._gaps()) if task.key not in self._tried)
 
     def learn(self, task: Task, result: Result) -> None:
@@ -64,22 +65,24 @@ class Spread(Search):
         if result.point is not None:
             self._add(result.point)
         # A local solver's word on where nothing lies holds only until a point is found there.
-        inside = objectives_of(self._front) < self._corners[:, None, :] - 10 * CLOSED * self._ranges.span
+        inside = self._front.levels < self._corners[:, None, :] - 10 * CLOSED * self._ranges.span
         self._corners = self._corners[~inside.all(axis=2).any(axis=1)]
 
     def points(self) -> list[Point]:
-        return self._front
+        return self._front.points
 
-    def gap(self) -> float:
+    def gap(self) -> float | None:
+        if self._wanted < len(self._ranges.ideal):  # not even the ends are in
+            return None
         return max(self._dropped_depth, next((gap.size for gap in self._gaps()), 0.0))
 
     def verdict(self) -> Verdict:
-        if len(self._front) >= self._wanted:
+        if self.count() >= self._wanted:
             reason = f"The {self._wanted} points that were asked for have been found."
         elif self.gap() == 0:
             reason = "The solver found no further point between these."
         else:
-            reason = f"The solves gave only {len(self._front)} of the {self._wanted} points that were asked for."
+            reason = f"The solves gave only {self.count()} of the {self._wanted} points that were asked for."
         if self._failures:
             reason += f" {len(self._failures)} of the subproblems failed, the first with: {self._failures[0]}"
         return Verdict(False, reason)
@@ -90,9 +93,7 @@ class Spread(Search):
     def _gaps(self) -> Iterator[Gap]:
         corners = self._scaled(self._corners)
         if len(self._ranges.ideal) == 2:
-            return between_neighbours(
-                self._scaled(objectives_of(self._front)), corners, self._wanted - len(self._front)
-            )
+            return between_neighbours(self._scaled(self._front.levels), corners, self._wanted - self.count())
         upper = self._scaled(self._zones.upper)
         return below_zones(upper, depths(upper, corners))
 
@@ -101,23 +102,20 @@ class Spread(Search):
         line = Scalarization(
             max_weights=counted / (gap.direction * span), reference=ideal + np.where(counted, gap.through, 0) * span
         )
-        cutoff = float(((gap.upper[counted] - gap.through[counted]) / gap.direction[counted]).max()) - CLOSED
+        cutoff = float(((gap.upper[counted] - gap.through[counted]) / gap.direction[counted]).min()) - CLOSED
         return Task(line, self._starts(gap), cutoff, span)
 
     def _starts(self, gap: Gap) -> tuple[Vector, ...]:
         """The points at the hole's edge, and for a local solver first of all a mix of them."""
-        excess = (self._scaled(objectives_of(self._front)) - gap.through) / gap.direction
-        nearest = [self._front[i].values for i in np.argsort(excess.max(axis=1).round(6), kind="stable")]
+        excess = (self._scaled(self._front.levels) - gap.through) / gap.direction
+        count = max(2, np.isfinite(gap.through).sum())
+        around = self._front.values(np.argsort(excess.max(axis=1).round(6), kind="stable")[:count])
         if self._problem.model_class.linear or self._problem.model_class.convex:
-            return (nearest[0],)
-        around = nearest[: max(2, np.isfinite(gap.through).sum())]
+            return around[:1]
         return (np.mean(around, axis=0), *around[:2], self._problem.runner.initial)
 
     def _add(self, point: Point) -> None:
-        before, self._front = self._front, including(self._front, point, self._ranges.resolution)
-        if len(self._front) > self._wanted:
-            self._front = before
-        if self._front is before:
+        if self.count() >= self._wanted or not self._front.add(point, point.objectives):
             return
         self._ranges = self._ranges.including(point.objectives)
         self._zones.add(point.objectives)

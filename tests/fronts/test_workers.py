@@ -1,0 +1,120 @@
+"""The same front from any number of workers, of any kind, even if they die."""
+
+import multiprocessing
+import os
+import subprocess
+import sys
+import threading
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import pyomo_moo as moo
+from pyomo_moo.fronts import worker
+from tests.fronts.support import assert_same, knapsack, quarter_circle
+
+CASES = {
+    "two integer objectives": lambda: (knapsack(0, items=25).model(), {}),
+    "three integer objectives": lambda: (knapsack(0, 3).model(), {}),
+    "LP": lambda: (replace(knapsack(0, 3), integer=False).model(), {}),
+    "part of an LP": lambda: (replace(knapsack(0, 3), integer=False).model(), {"points": 6}),
+    "integer subset": lambda: (knapsack(0, 3, items=14).model(), {"points": 8}),
+    "nonlinear": lambda: (quarter_circle(), {"points": 12}),
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_one_two_and_four_workers(case):
+    model, options = CASES[case]()
+    alone = moo.pareto_front(model, **options)
+    with ThreadPoolExecutor(4) as threads:
+        on_threads = moo.pareto_front(model, executor=threads, **options)
+    for front in (on_threads, *(moo.pareto_front(model, workers=count, **options) for count in (2, 4))):
+        assert_same(front.points, alone.points, 1e-5)
+        assert front.complete == alone.complete
+
+
+def test_a_worker_compiles_the_model_once(monkeypatch):
+    compiled, problem = [], worker.Problem
+    monkeypatch.setattr(worker, "Problem", lambda *a, **k: compiled.append(threading.get_ident()) or problem(*a, **k))
+    with ThreadPoolExecutor(2) as threads:
+        assert moo.pareto_front(knapsack(0, 3).model(), executor=threads).solves > 10
+    assert 1 <= len(compiled) == len(set(compiled))
+
+
+def test_spawned_workers_take_lambda_rules_and_leave_their_data_behind():
+    data, lock = knapsack(0, 3), threading.Lock()
+    model = data.model()
+    model.extra = type(model.rows)([0], rule=lambda m, i: lock and m.x[i] <= 1)
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        assert_same(moo.pareto_front(model, executor=pool).points, data.front())
+        assert pool.submit(abs, -1).result() == 1
+
+
+@pytest.mark.parametrize("guard", ["__name__ == '__main__'", "True"])
+def test_a_script_that_must_spawn(guard, tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        "import threading, pyomo_moo as moo; from tests.fronts.support import knapsack\n"
+        "threading.Thread(target=threading.Event().wait, daemon=True).start()\n"
+        f"if {guard}: print(len(moo.pareto_front(knapsack(0).model(), workers=2)))"
+    )
+    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
+    ended = subprocess.run([sys.executable, script], env=environment, capture_output=True, text=True, check=True)
+    assert ended.stdout == f"{len(knapsack(0).front())}\n"
+    assert "if __name__ == '__main__'" in ended.stderr if guard == "True" else ended.stderr == ""
+
+
+def killing_once(find_process):
+    """A progress function that kills a worker midway, and the list that its id goes in."""
+    killed = []
+
+    def kill(progress):
+        if progress.solves >= 12 and not killed:
+            killed.append(find_process())
+            os.kill(killed[0], 9)
+
+    return kill, killed
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_killed_local_worker_is_replaced():
+    data, others = knapsack(0, 3), set(multiprocessing.active_children())
+    kill, killed = killing_once(lambda: (set(multiprocessing.active_children()) - others).pop().pid)
+    front = moo.pareto_front(data.model(), workers=2, progress=kill)
+    assert killed and front.complete
+    assert_same(front.points, data.front())
+
+
+def test_without_any_worker_left_this_process_goes_on():
+    data, closed = knapsack(0), ThreadPoolExecutor(2)
+    closed.shutdown()
+    with pytest.warns(UserWarning, match="goes on in this process"):
+        assert_same(moo.pareto_front(data.model(), executor=closed).points, data.front())
+
+
+def test_a_model_that_cannot_be_sent_is_refused():
+    class Bound:
+        def __deepcopy__(self, memo):
+            return self
+
+        def __reduce__(self):
+            raise TypeError("this connection stays here")
+
+    model = knapsack(0).model()
+    model.database = Bound()
+    with pytest.raises(moo.ModelError, match="this connection stays here"):
+        moo.pareto_front(model, workers=2)
+
+
+@pytest.mark.filterwarnings("error:The workers keep failing")
+def test_a_dask_cluster_that_loses_a_worker():
+    distributed, data = pytest.importorskip("distributed"), knapsack(0, 3, items=12)
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
+        kill, killed = killing_once(lambda: min(client.run(os.getpid).values()))
+        front = moo.pareto_front(data.model(), executor=client, progress=kill)
+    assert killed and front.complete
+    assert_same(front.points, data.front())
