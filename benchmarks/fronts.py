@@ -153,12 +153,10 @@ def continuous_fronts(repeats: int) -> None:
 
 
 def distance_to_polyline(points: Any, corners: Any) -> float:
-    """Its two ends are drawn out, since a published front may stop just short of an objective's optimum."""
-    start, along = np.array(corners)[:-1], np.diff(corners, axis=0)
-    offset = np.array(points)[:, None, :] - start
-    inner = np.ones(len(start) - 1)
-    share = ((offset * along).sum(axis=2) / (along**2).sum(axis=1)).clip([-np.inf, *0 * inner], [*inner, np.inf])
-    return float(np.linalg.norm(offset - share[..., None] * along, axis=2).min(axis=1).max())
+    """The most that a point must move, in both objectives at once, to lie on the line or level with its end."""
+    (x, y), (corner_x, corner_y) = np.transpose(points), np.transpose(corners)
+    on_x, on_y = (np.interp(x - y, corner_x - corner_y, values) for values in (corner_x, corner_y))
+    return float(np.abs(np.maximum(on_x - x, on_y - y)).max())
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

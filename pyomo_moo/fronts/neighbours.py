@@ -53,7 +53,7 @@ class Neighbourhood:
         for values in known:
             objectives = self._objectives(values)
             if (objectives <= problem.bounds).all() and objectives @ problem.weights < least:
-                best, least = values, objectives @ problem.weights
+                best, least = values, float(objectives @ problem.weights)
         for values in known:
             if time.thread_time() > deadline:
                 break
@@ -62,7 +62,7 @@ class Neighbourhood:
                 if better is None:
                     break
                 best = values = better
-                least = self._objectives(best) @ problem.weights
+                least = float(self._objectives(best) @ problem.weights)
         return best
 
     def _objectives(self, values: Vector) -> Vector:

@@ -96,7 +96,7 @@ class SearchRegion(Search):
         if not claimed:
             self._doubt = "A solve ended at a limit before it had proved its optimum, so points may be missing."
         self._empty = np.vstack([self._empty, corner])
-        self._zones.keep(~(self._zones.upper <= corner + _ROUNDING).all(axis=1))
+        self._zones.close(corner + _ROUNDING)
 
     def points(self) -> list[Point]:
         points = self._found.points
@@ -167,9 +167,7 @@ class SearchRegion(Search):
     def _add(self, point: Point) -> None:
         levels = self._levels(point.objectives)
         if self._found.add(point, levels):
-            new = self._zones.add(levels)
-            closed = (new[:, None, :] <= self._empty + _ROUNDING).all(axis=2).any(axis=1)
-            self._zones.keep(np.concatenate([np.ones(len(self._zones.upper) - len(new), dtype=bool), ~closed]))
+            self._zones.add(levels, self._empty + _ROUNDING)
 
     def _remember(self, points: Sequence[Point]) -> None:
         for point in points:

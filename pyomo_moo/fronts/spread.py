@@ -66,7 +66,7 @@ class Spread(Search):
             self._add(result.point)
         # A local solver's word on where nothing lies holds only until a point is found there.
         inside = self._front.levels < self._corners[:, None, :] - 10 * CLOSED * self._ranges.span
-        self._corners = self._corners[~inside.all(axis=2).any(axis=1)]
+        self._corners = self._corners[~np.any(inside.all(axis=2), axis=1)]
 
     def points(self) -> list[Point]:
         return self._front.points

@@ -14,21 +14,26 @@ class Zones:
         self.upper = np.full((1, count), np.inf)
         self._points = np.empty((0, count))
 
-    def add(self, point: Vector) -> Vector:
-        """Split the zones that hold this point. The new zones come last in `upper`, and are returned."""
+    def add(self, point: Vector, empty: Vector | None = None) -> None:
+        """Split the zones that hold this point. A part that lies below a row of `empty` is dropped."""
         hit = (point < self.upper).all(axis=1)
         if not hit.any():
-            return self.upper[:0]
+            return
         self._points = np.vstack([self._points[~(point <= self._points).all(axis=1)], point])
         count = len(point)
         parts = np.where(np.eye(count, dtype=bool), point, self.upper[hit][:, None, :]).reshape(-1, count)
         blocks = np.array_split(parts, 1 + len(parts) * self._points.size // _BLOCK)
         new = np.vstack([block[self._is_maximal(block)] for block in blocks])
+        if empty is not None:
+            new = new[[not (upper <= empty).all(axis=1).any() for upper in new]]
         self.upper = np.vstack([self.upper[~hit], new])
-        return new
 
-    def keep(self, wanted: np.ndarray) -> None:
-        self.upper = self.upper[wanted]
+    def close(self, corner: Vector) -> None:
+        """Drop the zones below a corner."""
+        self.upper = self.upper[~(self.upper <= corner).all(axis=1)]
+
+    def keep(self, positions: np.ndarray) -> None:
+        self.upper = self.upper[positions]
 
     def _is_maximal(self, upper: Vector) -> np.ndarray:
         """A zone lies within no other if each of its finite sides rests on a point that is inside all the others."""

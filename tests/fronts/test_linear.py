@@ -125,9 +125,8 @@ def test_published_front_of_a_mixed_model():
     instance = instances.read("boland_bomip_C20_1")
     front, ends = moo.pareto_front(instances.build(instance), points=30), np.array(instance["front"])
     assert len(front) == 30 and not front.complete
-    # The published front stops 0.004 short of the first objective's optimum, where it is steep.
-    ends[0] += (ends[1] - ends[0]) * (-417.785714 - ends[0, 0]) / (ends[1, 0] - ends[0, 0])
-    segments = [(ends[i], ends[i + 1] - ends[i]) for i in range(len(ends) - 1) if i not in (7, 11, 19)]
-    for point in front.points:
-        feet = [start + along * np.clip((point - start) @ along / (along @ along), 0, 1) for start, along in segments]
-        assert np.linalg.norm(feet - point, axis=1).min() <= 0.02
+    # The published pieces stop short of their steep ends, so the distance is measured in both objectives at once.
+    published = np.vstack(
+        [np.linspace(ends[i], ends[i + 1], 20000) for i in range(len(ends) - 1) if i not in (7, 11, 19)]
+    )
+    assert all(abs((published - point).max(axis=1).min()) <= 0.02 for point in front.points)

@@ -1,0 +1,177 @@
+"""HiGHS behind the Solver protocol, against hand-worked answers and SciPy."""
+
+import os
+import signal
+import threading
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from scipy.optimize import linprog
+
+from pyomo_moo.core.errors import ModelError, SolverError
+from pyomo_moo.solvers import highs
+from pyomo_moo.solvers.highs import HighsSolver
+from pyomo_moo.solvers.protocol import Program, SolverChoice, Status
+
+
+def compiled(m, **options):
+    return HighsSolver(Program(m, list(m.x.values()), [m.live], [sum(m.x.values())]), SolverChoice(options=options))
+
+
+def small(domain=pyo.Reals):
+    """min -price * x0 - x1 with x0 + 2 x1 <= 8 and, live, slope * x0 <= cap."""
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(2), within=domain, bounds=(0, None))
+    m.stock = pyo.Constraint(expr=m.x[0] + 2 * m.x[1] <= 8)
+    m.live = live = pyo.Block()
+    live.price, live.slope, live.cap = (pyo.Param(initialize=value, mutable=True) for value in (3, 1, 2))
+    live.row = pyo.Constraint(expr=live.slope * m.x[0] <= live.cap)
+    live.objective = pyo.Objective(expr=-live.price * m.x[0] - m.x[1])
+    return m
+
+
+def market_split(rows=5, columns=45):
+    """Small, always feasible, and far too hard to finish."""
+    shares = np.random.default_rng(0).integers(0, 100, (rows, columns))
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(columns), within=pyo.Binary)
+    m.live = live = pyo.Block()
+    live.miss = pyo.Var(range(rows), [1, -1], bounds=(0, None))
+    live.split = pyo.Constraint(
+        range(rows),
+        rule=lambda b, i: (
+            sum(shares[i, j] * m.x[j] for j in m.x) + b.miss[i, 1] - b.miss[i, -1] == shares[i].sum() // 2
+        ),
+    )
+    live.objective = pyo.Objective(expr=sum(live.miss.values()))
+    return m
+
+
+def test_an_optimum_with_its_duals(capfd):
+    m = small()
+    solver = compiled(m)
+    outcome = solver.solve()
+    assert (outcome.status, outcome.values.tolist(), outcome.objective) == (Status.OPTIMAL, [2, 3], -9)
+    assert outcome.duals[m.live.row] == pytest.approx(-2.5)
+    assert solver.measure(outcome.values).outputs.tolist() == [5]
+    assert solver.measure(np.array([2.0, 4.0])).violated is m.stock
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("domain", [pyo.Reals, pyo.Integers])
+def test_infeasible_and_unbounded_are_told_apart(domain):
+    m = small(domain)
+    m.stock.deactivate()
+    solver = compiled(m)
+    assert solver.solve().status is Status.UNBOUNDED
+    m.live.cap = -1
+    assert solver.solve().status is Status.INFEASIBLE
+
+
+@pytest.mark.parametrize("domain", [pyo.Reals, pyo.Integers])
+def test_live_numbers_are_followed(domain):
+    m, random = small(domain), np.random.default_rng(0)
+    solver = compiled(m)
+    for turn in range(30):
+        param = (m.live.price, m.live.slope, m.live.cap)[turn % 3]
+        param.set_value(random.uniform(0.2, 5))
+        price, slope, cap = m.live.price.value, m.live.slope.value, m.live.cap.value
+        expected = linprog([-price, -1], [[1, 2], [slope, 0]], [8, cap], integrality=domain is pyo.Integers)
+        assert solver.solve().objective == pytest.approx(expected.fun)
+
+
+def test_live_members_come_and_go():
+    m = small()
+    solver = compiled(m)
+    m.live.row.deactivate()
+    assert solver.solve().values.tolist() == [8, 0]
+    m.live.y = pyo.Var(bounds=(0, 1))
+    m.live.extra = pyo.Constraint(expr=m.x[0] <= m.live.y)
+    assert solver.solve().values.tolist() == [1, 3.5]
+    m.live.y.fix(0)
+    assert solver.solve().values.tolist() == [0, 4]
+    m.live.del_component(m.live.extra)
+    m.live.row.activate()
+    assert solver.solve().values.tolist() == [2, 3]
+
+
+@pytest.mark.parametrize("domain", [pyo.Reals, pyo.Integers])
+def test_from_a_quadratic_objective_to_a_linear_one(domain):
+    m = small(domain)
+    m.live.objective.deactivate()
+    m.live.distance = pyo.Objective(expr=(m.x[0] - 1) ** 2 + (m.x[1] - 2) ** 2 + m.x[0] * m.x[1] / 2)
+    solver = compiled(m)
+    outcome = solver.solve()
+    if domain is pyo.Reals:
+        assert outcome.values == pytest.approx(np.linalg.solve([[2, 0.5], [0.5, 2]], [2, 4]))
+    else:
+        assert outcome.status is Status.FAILED and "quadratic" in outcome.message
+    m.live.distance.deactivate()
+    m.live.objective.activate()
+    assert solver.solve().values == pytest.approx([2, 3])
+
+
+@pytest.mark.parametrize("domain", [pyo.Reals, pyo.Integers])
+def test_a_time_limit_does_not_stick(domain):
+    m = small(domain)
+    solver = compiled(m, presolve="off")
+    assert solver.solve(time_limit=0).status is Status.LIMIT
+    assert solver.solve().status is Status.OPTIMAL
+
+
+def test_the_time_of_earlier_solves_does_not_count():
+    m = market_split()
+    solver = compiled(m)
+    assert solver.solve(time_limit=0.5).status is Status.LIMIT
+    m.live.split.deactivate()
+    assert solver.solve(time_limit=0.4).status is Status.OPTIMAL
+    m = small()
+    solver = compiled(m, presolve="off")
+    while solver._highs.getRunTime() < 0.3:
+        m.live.price = 3.1 - m.live.price.value  # each solve needs a pivot
+        assert solver.solve(time_limit=0.2).status is Status.OPTIMAL
+
+
+def test_a_limit_leaves_the_best_point_and_those_before_it():
+    solver = compiled(market_split(), mip_max_nodes=300)
+    outcome = solver.solve(np.zeros(45))
+    assert outcome.status is Status.LIMIT and outcome.incumbents
+    assert all(solver.measure(values).feasible for values in (outcome.values, *outcome.incumbents))
+
+
+def test_a_long_solve_goes_back_to_the_usual_options_and_the_users_always_hold(monkeypatch):
+    monkeypatch.setattr(highs, "LEAN_SECONDS", 0)
+    solver = compiled(market_split(2, 12), mip_pool_soft_limit=77)
+    assert solver.solve().status is Status.OPTIMAL
+    assert [solver._highs.getOptionValue(name)[1] for name in ("mip_allow_restart", "mip_pool_soft_limit")] == [
+        True,
+        77,
+    ]
+
+
+def test_a_gap_that_the_user_allows_is_no_optimum():
+    assert compiled(market_split(), mip_abs_gap=1e6).solve().status is Status.LIMIT
+
+
+def test_bad_options_and_numbers_are_named():
+    with pytest.raises(SolverError, match="Did you mean 'mip_rel_gap'"):
+        compiled(small(), mip_relgap=0)
+    with pytest.raises(SolverError, match="'many' for its option 'threads'"):
+        compiled(small(), threads="many")
+    m = small()
+    m.broken = pyo.Constraint(expr=float("nan") * m.x[0] <= 1)
+    with pytest.raises(ModelError, match="'broken'"):
+        compiled(m)
+
+
+def test_a_request_to_stop_and_ctrl_c_leave_the_solver_usable():
+    m, stop = market_split(), threading.Event()
+    solver = compiled(m)
+    threading.Timer(0.1, stop.set).start()
+    assert solver.solve(stop=stop).status is Status.LIMIT
+    threading.Timer(0.1, os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt):
+        solver.solve()
+    m.live.split.deactivate()
+    assert solver.solve().objective == 0
