@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pyomo_moo.analysis.problem import Problem
-from pyomo_moo.analysis.stages import improve
+from pyomo_moo.analysis.stages import has_no_ties, improve
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import SolverError
 from pyomo_moo.core.scalarization import Scalarization
@@ -22,6 +22,8 @@ def settle(
     if point.optimal and solved is not None and _all_objectives_count(problem, point, solved, span):
         # Bounds can force a point whose trade-offs are unbounded, whatever the weights.
         return labelled(problem, point, "efficient" if solved.bounded.any() else "proper")
+    if solved is not None and has_no_ties(problem, point):
+        return labelled(problem, point, "efficient")
     if repair and point.optimal:
         # The best of all the ties does not depend on which of them the solver happened to return.
         limits = point.objectives if solved is None else solved.ties(point.objectives, span)

@@ -11,6 +11,7 @@ from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import CancelledError, InfeasibleError, LimitError, SolverError
 from pyomo_moo.core.scalarization import Scalarization, only
 from pyomo_moo.core.solution import Point
+from pyomo_moo.solvers.protocol import KnowsCurvature
 
 # The room above a level that was reached, in shares of its size. More is given only if the solver finds none.
 _ROOM = (1e-9, 1e-7, 1e-6)
@@ -41,6 +42,12 @@ def improve(problem: Problem, point: Point, weights: Vector, limits: Vector, *, 
     return replace(point, optimal=False)
 
 
+def has_no_ties(problem: Problem, point: Point) -> bool:
+    """Whether the optimum that was just found is known to be the only one."""
+    solver = problem.runner.solver
+    return point.optimal and isinstance(solver, KnowsCurvature) and solver.is_isolated(point.values)
+
+
 def _is_better(problem: Problem, found: Point, point: Point, weights: Vector, limits: Vector) -> bool:
     """Whether the gain is real. At a smooth optimum, a room of 1e-9 in one objective buys 1e-4 of another."""
     counted = weights > 0
@@ -59,6 +66,12 @@ def lexicographic(problem: Problem, order: Sequence[int], tolerances: Vector | N
     """The optimum of the first objective, and the point that is left after each later one has had its turn."""
     count = len(problem.objectives)
     first = point = problem.solve(Scalarization(weights=only(order[0], count)))
+    if (
+        (tolerances is None or not tolerances.any())
+        and np.isfinite(first.objectives).all()
+        and has_no_ties(problem, first)
+    ):
+        return first, first
     limits = np.full(count, np.inf)
     for done, following in pairwise(order):
         limits[done] = point.objectives[done] + (0.0 if tolerances is None else tolerances[done])

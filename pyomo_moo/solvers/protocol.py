@@ -4,7 +4,7 @@ import enum
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
@@ -109,3 +109,11 @@ class Solver(Protocol):
 
     def measure(self, values: Vector) -> Measurement:
         """Evaluate the outputs and the feasibility of a point, without solving."""
+
+
+@runtime_checkable
+class KnowsCurvature(Protocol):
+    """A solver that can sometimes show an optimum to be the only one, which saves the solve that breaks ties."""
+
+    def is_isolated(self, values: Vector) -> bool:
+        """Whether no other optimum lies near this recent one, live variables aside. False if that is not known."""

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import pyomo_moo as moo
-from pyomo_moo.examples import energy, lp3, truss
+from pyomo_moo.examples import energy, lp3, river, truss
 from tests.models import Linear, random_linear, two_objectives, values
 from tests.preferences import RANGE_SCALED, preferences_for
 
@@ -175,3 +175,41 @@ def test_is_efficient():
     assert not moo.is_efficient(m)
     moo.Driver(m).current.load(m)
     assert moo.is_efficient(m)
+
+
+def test_an_isolated_optimum_saves_the_second_solve():
+    driver = moo.Driver(river.create_model())
+    before = driver._problem.budget.solves
+    solution = driver.step("tchebycheff", weights=(1, 2, 3, 4))
+    assert driver._problem.budget.solves == before + 1
+    assert solution.efficiency == "local"
+
+
+@pytest.mark.parametrize("unit", [1e-3, 1, 1e3])
+@pytest.mark.parametrize(
+    "first",
+    [
+        lambda a, b: (a - 1) ** 2,
+        lambda a, b: (a + b - 1) ** 2,
+        lambda a, b: (a**2 + b**2 - 1) ** 2,
+        lambda a, b: pyo.exp(a),
+        lambda a, b: (a - 1) ** 4 * (1 + b**2),
+        lambda a, b: a * b,
+    ],
+)
+def test_an_optimum_with_ties_is_not_taken_for_an_isolated_one(first, unit):
+    def second(a, b):
+        return (a - 0.5) ** 2 + (b - 2) ** 2
+
+    m = two_objectives(
+        lambda x: first(x[0] / unit, x[1] / unit),
+        lambda x: second(x[0] / unit, x[1] / unit),
+        (0, 3 * unit),
+        2,
+        0.4 * unit,
+    )
+    found = moo.Driver(m).step("weighted_sum", weights=(1, 0))
+    a, b = (value / unit for value in found.variables.values())
+    circle = np.linspace(0, np.pi / 2, 2001)
+    ties = [(1, 2), (0, 1), (0, 2), *zip(np.cos(circle), np.sin(circle), strict=True)]
+    assert second(a, b) <= min(second(*tie) for tie in ties if first(*tie) <= first(a, b) + 1e-12) + 1e-3

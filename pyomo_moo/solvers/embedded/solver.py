@@ -17,8 +17,9 @@ from pyomo_moo.solvers.algebra.live_members import LiveMembers
 from pyomo_moo.solvers.embedded.engine import Engine
 from pyomo_moo.solvers.embedded.evidence import is_feasible
 from pyomo_moo.solvers.embedded.functions import Rows
+from pyomo_moo.solvers.embedded.isolation import MOST_ROWS_AND_COLUMNS, Isolation
 from pyomo_moo.solvers.embedded.options import checked_options, wants_scaling
-from pyomo_moo.solvers.embedded.problem import Problem
+from pyomo_moo.solvers.embedded.problem import Instance, Problem
 from pyomo_moo.solvers.embedded.runs import Budget, Point
 from pyomo_moo.solvers.interrupt import stop_requests
 from pyomo_moo.solvers.protocol import Measurement, Outcome, Program, SolverChoice, Status
@@ -64,7 +65,7 @@ class EmbeddedSolver:
         live, values, duals = problem.live, self._write_values(point.x), None
         if ending.status is Status.OPTIMAL:
             self._last = point
-            self._recent.appendleft((values.copy(), point))
+            self._recent.appendleft((values.copy(), point, instance))
             if point.row_duals is not None and point.bound_duals is not None:
                 duals = _by_component(live.rows, point.row_duals)
                 duals.update(_by_component(live.variables, point.bound_duals))
@@ -77,9 +78,19 @@ class EmbeddedSolver:
         violations = self._problem.static_violations(self._read_columns(values))
         return self._gauge.measurement(values, outputs, self._problem.rows, violations)
 
+    def is_isolated(self, values: Vector) -> bool:
+        problem = self._problem
+        if self._integer or len(problem.rows) + len(problem.variables) > MOST_ROWS_AND_COLUMNS:
+            return False
+        for known, point, instance in self._recent:
+            if np.array_equal(known, values, equal_nan=True):
+                self._isolation = self._isolation or Isolation(problem)
+                return self._isolation.holds(instance, point)
+        return False
+
     def _starting_at(self, values: Vector) -> Point:
         """A start that was a recent answer comes with its duals, which makes it a warm one."""
-        for known, point in self._recent:
+        for known, point, _ in self._recent:
             if np.array_equal(known, values, equal_nan=True):
                 return point
         return Point(self._read_columns(values))
@@ -87,7 +98,8 @@ class EmbeddedSolver:
     def _compile(self, live: LiveMembers) -> None:
         self._problem = Problem(self._program.model, self._static_rows, live, scaled=self._scaled)
         self._engine = Engine(self._problem, self._options, tee=self._tee, integer=self._integer)
-        self._recent: deque[tuple[Vector, Point]] = deque(maxlen=_REMEMBERED)
+        self._recent: deque[tuple[Vector, Point, Instance]] = deque(maxlen=_REMEMBERED)
+        self._isolation: Isolation | None = None
         self._read_columns = self._gauge.reader(self._problem.variables)
         self._write_values = self._gauge.writer(self._problem.variables)
 
