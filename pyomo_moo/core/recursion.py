@@ -6,6 +6,8 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
+from pyomo.common.gc_manager import PauseGC
+
 T = TypeVar("T")
 
 _STACK_BYTES = 255 * 2**20  # just under the most that Windows allows
@@ -21,7 +23,8 @@ def with_deep_stack(work: Callable[[], T]) -> T:
 
     def marked() -> T:
         _inside.deep = True
-        return work()
+        with PauseGC():  # its passes over a large model would make the time grow faster than the model
+            return work()
 
     with _settings_lock:
         frames, size = sys.getrecursionlimit(), threading.stack_size(_STACK_BYTES)
