@@ -38,6 +38,33 @@ def facility_location(sites: int, customers: int, seed: int = 0) -> Any:
     return m
 
 
+def lot_sizing(items: int, periods: int, seed: int = 0) -> Any:
+    """Items that share one machine, with set-up times: set-up cost against stock."""
+    import pyomo.environ as pyo
+
+    random = np.random.default_rng(seed)
+    demand = random.integers(0, 120, (items, periods))
+    demand[:, 0] //= 3
+    set_up_cost, set_up_time, holding = (random.integers(*span, items) for span in ((100, 500), (10, 50), (1, 5)))
+    capacity = 1.15 * (demand.sum() / periods + 0.7 * set_up_time.sum())
+
+    m = pyo.ConcreteModel()
+    m.slots = pyo.Set(initialize=list(np.ndindex(items, periods)))
+    m.make, m.stock = pyo.Var(m.slots, bounds=(0, None)), pyo.Var(m.slots, bounds=(0, None))
+    m.set_up = pyo.Var(m.slots, within=pyo.Binary)
+    m.balance = pyo.Constraint(
+        m.slots, rule=lambda m, i, t: (m.stock[i, t - 1] if t else 0) + m.make[i, t] - m.stock[i, t] == demand[i, t]
+    )
+    m.link = pyo.Constraint(m.slots, rule=lambda m, i, t: m.make[i, t] <= demand[i, t:].sum() * m.set_up[i, t])
+    m.capacity = pyo.Constraint(
+        range(periods),
+        rule=lambda m, t: sum(m.make[i, t] + set_up_time[i] * m.set_up[i, t] for i in range(items)) <= capacity,
+    )
+    m.set_ups = pyo.Objective(expr=sum(set_up_cost[i] * m.set_up[i, t] for i, t in m.slots))
+    m.holding = pyo.Objective(expr=sum(holding[i] * m.stock[i, t] for i, t in m.slots))
+    return m
+
+
 @dataclass(frozen=True)
 class Nonlinear:
     """Minimise `objectives(x, functions)` over a box. `functions` is numpy or pyomo.environ, so both sides share it."""

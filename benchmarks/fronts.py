@@ -21,12 +21,12 @@ import numpy as np
 
 import pyomo_moo as moo
 from benchmarks.environments import peer_python, same_as_ours
-from benchmarks.front_models import facility_location
+from benchmarks.front_models import facility_location, lot_sizing
 from benchmarks.report import spread, table
 from pyomo_moo.solvers.highs_effort import Effort
 from tests import instances
 
-_HARD = "facility location"
+_GENERATED = {"facility location": facility_location, "lot sizing": lot_sizing}
 _PEER_MEMORY = 8 * 2**30
 _PARTS = ("integer", "long", "hard", "continuous")
 Run = dict[str, Any]
@@ -34,7 +34,7 @@ Run = dict[str, Any]
 
 def measure(name: str, options: dict[str, Any]) -> None:
     """The child's side of `ours`."""
-    model = facility_location(*options.pop("size")) if name == _HARD else instances.build(instances.read(name))
+    model = _GENERATED[name](*options.pop("size")) if name in _GENERATED else instances.build(instances.read(name))
     find, began = moo.pareto_front, time.perf_counter()  # the name's first use imports the algorithms
     front = find(model, progress=False, **options)
     seconds = time.perf_counter() - began
@@ -105,33 +105,27 @@ def integer_fronts(names: Sequence[str], repeats: int, cap: float) -> None:
 
 
 def long_front(repeats: int) -> None:
-    size = (12, 30)
-    one, two = zip(*((ours(_HARD, size=size), ours(_HARD, size=size, workers=2)) for _ in range(repeats)), strict=True)
+    name, size = "facility location", (10, 25)
+    one, two = zip(*((ours(name, size=size), ours(name, size=size, workers=2)) for _ in range(repeats)), strict=True)
     if not all(run["complete"] and run["points"] == one[0]["points"] for run in (*one, *two)):
         raise SystemExit("One worker and two gave different fronts.")
     ratio = median(seconds_of(one)) / median(seconds_of(two))
-    row = [f"{_HARD} {size}", len(one[0]["points"]), spread(seconds_of(one)), spread(seconds_of(two)), f"{ratio:.2f}"]
+    row = [f"{name} {size}", len(one[0]["points"]), spread(seconds_of(one)), spread(seconds_of(two)), f"{ratio:.2f}"]
     table("Workers on a long front", ["Model", "Points", "One", "Two", "Ratio"], [row])
 
 
-def hard_model(repeats: int) -> None:
+def hard_models(repeats: int) -> None:
     """The user's options always win, so giving HiGHS's defaults as options turns our tuning off."""
-    size, silent = (20, 50), highspy.Highs()
-    silent.setOptionValue("output_flag", False)
-    shared = {"size": size, "algorithm": "search_region", "points": 4}
-    defaults = Effort(silent).options(lean=False)
-    pairs = [(ours(_HARD, **shared), ours(_HARD, **shared, solver_options=defaults)) for _ in range(repeats)]
-    if any(first["points"] != second["points"] for first, second in pairs):
-        raise SystemExit("The options changed the points of the hard model.")
-    tuned, plain = (seconds_of(runs) for runs in zip(*pairs, strict=True))
-    row = [
-        f"{_HARD} {size}",
-        pairs[0][0]["solves"],
-        spread(tuned),
-        spread(plain),
-        f"{median(plain) / median(tuned):.2f}",
-    ]
-    table("Four points of a hard model", ["Model", "Solves", "Our options", "HiGHS's defaults", "Ratio"], [row])
+    defaults, rows = Effort(highspy.Highs()).options(lean=False), []
+    for name, size in (("facility location", (15, 40)), ("lot sizing", (6, 12))):
+        options = [{"size": size, "points": 3, "solver_options": given} for given in ({}, defaults)]
+        pairs = [[ours(name, **each) for each in options] for _ in range(repeats)]
+        if not all(np.allclose(first["points"], second["points"], rtol=1e-5) for first, second in pairs):
+            raise SystemExit(f"The options changed the points of the {name} model.")
+        tuned, plain = (seconds_of(runs) for runs in zip(*pairs, strict=True))
+        ratio = median(plain) / median(tuned)
+        rows.append([f"{name} {size}", pairs[0][0]["solves"], spread(tuned), spread(plain), f"{ratio:.2f}"])
+    table("Three points of a hard model", ["Model", "Solves", "Our options", "HiGHS's defaults", "Ratio"], rows)
 
 
 def continuous_fronts(repeats: int) -> None:
@@ -178,7 +172,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if "long" in given.parts:
         long_front(given.repeats)
     if "hard" in given.parts:
-        hard_model(given.repeats)
+        hard_models(given.repeats)
     if "continuous" in given.parts and published:
         continuous_fronts(given.repeats)
 

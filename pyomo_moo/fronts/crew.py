@@ -9,6 +9,8 @@ import warnings
 from concurrent import futures
 from typing import Any
 
+import highspy
+
 from pyomo_moo.analysis.problem import Problem
 from pyomo_moo.core.errors import MooError, PreferenceError, SolverError
 from pyomo_moo.fronts.tasks import Performer, Result, Task
@@ -109,7 +111,9 @@ class ExecutorCrew(Crew):
 
 class ProcessCrew(ExecutorCrew):
     def __init__(self, problem: Problem, parcel: bytes, size: int) -> None:
-        super().__init__(problem, parcel, None, size)
+        # A task in reserve spares a worker the wait for this process. With two objectives there is rarely one to spare.
+        super().__init__(problem, parcel, None, size + (len(problem.objectives) > 2))
+        self._processes = size
         self._open()
 
     def close(self) -> None:
@@ -126,7 +130,7 @@ class ProcessCrew(ExecutorCrew):
             raise MooError("With `workers`, call `pareto_front` under `if __name__ == '__main__':` in a script.")
         context = multiprocessing.get_context(_start_method(self._problem))
         self._workers_end, self._stop_line = context.Pipe(duplex=False)
-        self._executor = futures.ProcessPoolExecutor(self.size, context, begin_process, (self._workers_end,))
+        self._executor = futures.ProcessPoolExecutor(self._processes, context, begin_process, (self._workers_end,))
 
     def _replace_workers(self) -> None:
         self.close()
@@ -141,8 +145,7 @@ def _start_method(problem: Problem) -> str:
     ours = problem.runner.solver.name in ("highs", "moo.ipopt", "moo.bonmin")
     if sys.platform != "linux" or threading.active_count() > 1 or not ours:
         return "spawn"
-    if "highspy" in sys.modules:
-        sys.modules["highspy"].Highs.resetGlobalScheduler(True)  # ends the threads that HiGHS keeps between solves
+    highspy.Highs.resetGlobalScheduler(True)  # ends the threads that HiGHS keeps between solves
     return "fork"
 
 

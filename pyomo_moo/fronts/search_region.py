@@ -8,6 +8,7 @@ it. Completeness rests on those optima alone: a tie that is broken badly costs a
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
@@ -72,7 +73,7 @@ class SearchRegion(Search):
             free &= ~(upper <= box).all(axis=1)
             busy.append(box)
         if count == 2 and len(upper):
-            yield from self._halves(busy)
+            yield from self._more_ways_in(busy)
 
     def learn(self, task: Task, result: Result) -> None:
         if result.error is not None and not isinstance(result.error, InfeasibleError | BeyondBoundError):
@@ -149,8 +150,12 @@ class SearchRegion(Search):
         nearest = np.argsort(((pool - corner) * self._step / self._ranges.span).max(axis=1))[:_NEARBY]
         return replace(task, starts=self._pool.values(best), nearby=self._pool.values(nearest))
 
-    def _halves(self, busy: list[Vector]) -> Iterator[Task]:
-        """With two objectives there is often one zone only. Idle workers begin in the middle of what is left."""
+    def _more_ways_in(self, busy: list[Vector]) -> Iterator[Task]:
+        """With two objectives there is often one zone only. Idle workers enter at its other end, then its middle."""
+        for upper, index in product(self._zones.upper, (0, 1)):
+            box = np.where(only(index, 2) > 0, np.inf, upper)
+            if not any((box <= other).all() for other in busy):
+                yield self._task(box, index)
         for upper in self._zones.upper:
             beyond = self._empty[self._empty[:, 0] >= upper[0], 1].max(initial=0)
             marks = sorted({beyond, upper[1], *(box[1] for box in busy if beyond < box[1] < upper[1])})

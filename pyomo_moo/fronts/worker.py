@@ -20,6 +20,7 @@ from pyomo_moo.core.private_copy import PrivateCopy
 from pyomo_moo.core.recursion import with_deep_stack
 from pyomo_moo.formulations.scaling import Scaling
 from pyomo_moo.fronts.tasks import Performer, Result, Task
+from pyomo_moo.solvers.highs import HighsSolver
 
 _kept = threading.local()  # an executor may have several threads in one process, and a solver serves only one
 _one_at_a_time = threading.Lock()  # of the solvers, only HiGHS is known to be safe on several threads
@@ -57,12 +58,19 @@ def work(run: str, parcel: bytes | None, scaling: Scaling, task: Task, seconds: 
         if parcel is None:
             return None
         with _one_at_a_time:
-            _kept.performer, _kept.run = Performer(Problem(*pickle.loads(parcel), settled=True)), run
+            _kept.performer, _kept.run = _compile(parcel), run
     problem = _kept.performer.problem
     problem.budget.deadline, problem.budget.stop = deadline, _stop
     problem.formulation.rescale(scaling.unit, scaling.offset)
-    with nullcontext() if problem.runner.solver.name == "highs" else _one_at_a_time:
+    with nullcontext() if isinstance(problem.runner.solver, HighsSolver) else _one_at_a_time:
         return _kept.performer.perform(task)
+
+
+def _compile(parcel: bytes) -> Performer:
+    problem = Problem(*pickle.loads(parcel), settled=True)
+    if isinstance(problem.runner.solver, HighsSolver):
+        problem.runner.solver.keep_to_one_thread()
+    return Performer(problem)
 
 
 def begin_process(stop_line: Any) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import SolverError, unknown_name
-from pyomo_moo.solvers.highs_effort import LEAN_SECONDS, Effort
+from pyomo_moo.solvers.highs_effort import Effort
 from pyomo_moo.solvers.highs_model import HighsModel
 from pyomo_moo.solvers.interrupt import stop_requests
 from pyomo_moo.solvers.protocol import FEASIBILITY_TOLERANCE, Measurement, Outcome, Program, SolverChoice, Status
@@ -83,6 +83,11 @@ class HighsSolver:
         outputs = self._outputs @ np.where(self._model.used, values, 0) + self._output_constants
         return Measurement(outputs, *self._model.form.worst_violation(values, self._model.used))
 
+    def keep_to_one_thread(self) -> None:
+        """For a worker, whose fellows have the other cores."""
+        self._user_options.setdefault("parallel", "off")
+        self._set(self._user_options)
+
     def _set(self, options: dict[str, Any]) -> None:
         for name, value in options.items():
             if self._highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
@@ -110,13 +115,13 @@ class HighsSolver:
         # With a coefficient of 1e6, the usual integrality tolerance would be worth a whole unit of its row.
         tolerance = min(max(0.01 / max(self._model.largest_integer_coefficient, 1.0), _TIGHTEST), self._loosest)
         self._suggest({"mip_feasibility_tolerance": tolerance})
-        began, outcome = time.thread_time(), None
-        if self._effort.try_lean:
-            outcome = self._branch(start, lambda: should_stop() or time.thread_time() > began + LEAN_SECONDS, lean=True)
+        outcome = None
+        if self._effort.lean_seconds:
+            give_up = time.thread_time() + self._effort.lean_seconds
+            outcome = self._branch(start, lambda: should_stop() or time.thread_time() > give_up, lean=True)
             start = start if outcome.values is None else outcome.values
-        if outcome is None or (self._highs.getModelStatus() == _ModelStatus.kInterrupt and not should_stop()):
+        if outcome is None or (self._was_interrupted() and not should_stop()):
             outcome = self._branch(start, should_stop, lean=False)
-        self._effort.note(time.thread_time() - began)
         adjustable = tolerance > _TIGHTEST and "mip_feasibility_tolerance" not in self._user_options
         if outcome.status is Status.OPTIMAL and adjustable and self._rounding_matters():
             self._loosest = max(tolerance / 100, _TIGHTEST)
@@ -130,7 +135,13 @@ class HighsSolver:
             known = np.flatnonzero(self._model.used & self._model.form.integer & ~np.isnan(start)).astype(np.int32)
             self._highs.setSolution(len(known), known, start[known])
         self._listen(should_stop)
-        return self._outcome(self._run())
+        began = time.thread_time()
+        outcome = self._outcome(self._run())
+        self._effort.note(lean=lean, finished=not self._was_interrupted(), seconds=time.thread_time() - began)
+        return outcome
+
+    def _was_interrupted(self) -> bool:
+        return bool(self._highs.getModelStatus() == _ModelStatus.kInterrupt)
 
     def _rounding_matters(self) -> bool:
         """Whether the optimum leans on integers that are not quite whole, as a big-M row lets it."""

@@ -8,7 +8,7 @@ from typing import Any
 
 import highspy
 
-LEAN_SECONDS = 1.0  # of processor time, after which the solve begins again with HiGHS's own settings
+_LEAN_SECONDS = 5.0  # of processor time, after which the solve begins again with HiGHS's own settings
 _LEAN: dict[str, Any] = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
@@ -25,28 +25,30 @@ _LEAN: dict[str, Any] = {
     "presolve_mode": 1,
     "parallel": "off",  # threads that wait for each other cost more than such a solve
 }
-_MOST_CREDIT, _COST_OF_OVERRUN = 12, 3
+_SHARE_AT_RISK = 0.05
 
 
 class Effort:
-    """Quick solves earn credit and overruns spend it, so a hard model soon stops losing time on lean attempts."""
+    """Lean solves earn credit and overruns spend it. A model that needs the machinery loses a small share of its time."""
 
     def __init__(self, highs: Any) -> None:
         answers = {name: highs.getOptionValue(name) for name in _LEAN}  # options come and go between releases
         self._usual = {name: value for name, (status, value) in answers.items() if status == highspy.HighsStatus.kOk}
         self._lean = {name: _LEAN[name] for name in self._usual}
-        self._credit = 0
+        self._credit = 0.0  # seconds
 
     @property
-    def try_lean(self) -> bool:
-        return self._credit >= 0
+    def lean_seconds(self) -> float:
+        """How long the next solve may be tried lean."""
+        return _LEAN_SECONDS if self._credit >= 0 else 0.0
 
     def options(self, *, lean: bool) -> dict[str, Any]:
         return self._lean if lean else self._usual
 
-    def note(self, seconds: float) -> None:
-        """A whole solve took this long."""
-        if seconds < LEAN_SECONDS:
-            self._credit = min(self._credit + 1, _MOST_CREDIT)
+    def note(self, *, lean: bool, finished: bool, seconds: float) -> None:
+        if not lean:
+            self._credit += _SHARE_AT_RISK * seconds
+        elif finished:
+            self._credit = min(self._credit + _LEAN_SECONDS / 2, 3 * _LEAN_SECONDS)
         else:
-            self._credit = max(self._credit - _COST_OF_OVERRUN, -_COST_OF_OVERRUN)
+            self._credit -= seconds
