@@ -28,7 +28,7 @@ from tests import instances
 
 _GENERATED = {"facility location": facility_location, "lot sizing": lot_sizing}
 _PEER_MEMORY = 8 * 2**30
-_PARTS = ("integer", "long", "hard", "continuous")
+_PARTS = ("integer", "hard", "continuous")
 Run = dict[str, Any]
 
 
@@ -96,22 +96,14 @@ def integer_fronts(names: Sequence[str], repeats: int, cap: float) -> None:
             cells[1:] = (f"{ratio:.1f}" for ratio in ratios[-1])
             cells = [f"> {cell}" if last["points"] is None else cell for cell in cells]
         counts = [len(one[0]["points"]), one[0]["solves"], f"{one[0]['megabytes']:.0f}"]
-        rows.append([name, *counts, spread(seconds_of(one)), spread(seconds_of(two)), *cells])
+        gain = f"{median(seconds_of(one)) / median(seconds_of(two)):.2f}"
+        rows.append([name, *counts, spread(seconds_of(one)), spread(seconds_of(two)), gain, *cells])
     if ratios:
         bound = "> " if any(row[-1].startswith(">") for row in rows) else ""
-        rows.append(["Geometric mean", *[""] * 6, *(f"{bound}{geometric_mean(r):.1f}" for r in np.transpose(ratios))])
-    header = ["Instance", "Points", "Solves", "Peak MB", "One core", "Two workers", "pyaugmecon", "Ratio", "With two"]
+        rows.append(["Geometric mean", *[""] * 7, *(f"{bound}{geometric_mean(r):.1f}" for r in np.transpose(ratios))])
+    header = ["Instance", "Points", "Solves", "Peak MB", "One core", "Two workers", "Gain"]
+    header += ["pyaugmecon", "Ratio", "With two"]
     table("Complete integer fronts", header, rows)
-
-
-def long_front(repeats: int) -> None:
-    name, size = "facility location", (10, 25)
-    one, two = zip(*((ours(name, size=size), ours(name, size=size, workers=2)) for _ in range(repeats)), strict=True)
-    if not all(run["complete"] and run["points"] == one[0]["points"] for run in (*one, *two)):
-        raise SystemExit("One worker and two gave different fronts.")
-    ratio = median(seconds_of(one)) / median(seconds_of(two))
-    row = [f"{name} {size}", len(one[0]["points"]), spread(seconds_of(one)), spread(seconds_of(two)), f"{ratio:.2f}"]
-    table("Workers on a long front", ["Model", "Points", "One", "Two", "Ratio"], [row])
 
 
 def hard_models(repeats: int) -> None:
@@ -169,8 +161,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
         print(f"\nThere are no instances in {instances.FOLDER}, so only generated models are run.")
     if "integer" in given.parts and published:
         integer_fronts(given.instances or instances.pure_integer_names(), given.repeats, given.cap)
-    if "long" in given.parts:
-        long_front(given.repeats)
     if "hard" in given.parts:
         hard_models(given.repeats)
     if "continuous" in given.parts and published:

@@ -29,7 +29,7 @@ _SHARE_AT_RISK = 0.05
 
 
 class Effort:
-    """Lean solves earn credit and overruns spend it. A model that needs the machinery loses a small share of its time."""
+    """Lean solves earn credit and overruns spend it, so a model that needs the machinery loses little time."""
 
     def __init__(self, highs: Any) -> None:
         answers = {name: highs.getOptionValue(name) for name in _LEAN}  # options come and go between releases
