@@ -17,12 +17,9 @@ from pyomo_moo.fronts.progress import Progress, Reporter
 from pyomo_moo.fronts.search import Search, Verdict, objectives_of
 from pyomo_moo.fronts.search_region import SearchRegion
 from pyomo_moo.fronts.selection import ALGORITHMS, has_integer_objectives
-from pyomo_moo.fronts.spread import Spread
+from pyomo_moo.fronts.spread import Spread, affordable_starts
 from pyomo_moo.fronts.tasks import Result, Task
 from pyomo_moo.solvers.interrupt import stop_requests
-
-_FEWEST_STARTS, _MOST_STARTS = 3, 40
-_VARIABLES_IN_ALL_STARTS = 4000
 
 
 class Run:
@@ -77,10 +74,9 @@ class Run:
         return points, ranges
 
     def _payoff(self) -> tuple[list[Point], Ranges]:
-        # A local optimum at an end would hide all of the front beyond it. Further starts are cheap on a small model.
         problem = self._problem
-        affordable = 0 if problem.model_class.integer else _VARIABLES_IN_ALL_STARTS // len(problem.runner.initial)
-        with problem.runner.at_least(min(max(affordable, _FEWEST_STARTS), _MOST_STARTS)), warnings.catch_warnings():
+        # A local optimum at an end would hide all of the front beyond it.
+        with problem.runner.at_least(affordable_starts(problem)), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "A solve for the payoff table")  # the points' labels say so
             points, ranges = compute_payoff(problem)
         if not problem.budget.is_spent():

@@ -25,6 +25,15 @@ DEFAULT_POINTS = 50
 _MOST_ZONES = 5000  # their number grows steeply with that of the objectives, and only the deepest are ever used
 _TASKS_PER_POINT = 10
 _FAILURES_IN_A_ROW = 5
+_HIDES_A_PIECE = 0.2  # a hole so large that a local optimum in it could cost a whole piece of the front
+_FEWEST_STARTS, _MOST_STARTS = 3, 40
+_VARIABLES_IN_ALL_STARTS = 4000
+
+
+def affordable_starts(problem: Problem) -> int:
+    """For the solves that matter most. Further starts are cheap on a small continuous model."""
+    starts = 0 if problem.model_class.integer else _VARIABLES_IN_ALL_STARTS // max(len(problem.runner.initial), 1)
+    return min(max(starts, _FEWEST_STARTS), _MOST_STARTS)
 
 
 class Spread(Search):
@@ -103,7 +112,8 @@ class Spread(Search):
             max_weights=counted / (gap.direction * span), reference=ideal + np.where(counted, gap.through, 0) * span
         )
         cutoff = float(((gap.upper[counted] - gap.through[counted]) / gap.direction[counted]).min()) - CLOSED
-        return Task(line, self._starts(gap), cutoff, span)
+        tries = affordable_starts(self._problem) // 5 if gap.size > _HIDES_A_PIECE else 1
+        return Task(line, self._starts(gap), cutoff, span, tries=tries)
 
     def _starts(self, gap: Gap) -> tuple[Vector, ...]:
         """The points at the hole's edge, and for a local solver first of all a mix of them."""

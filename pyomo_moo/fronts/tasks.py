@@ -28,6 +28,7 @@ class Task:
     cutoff: float = np.inf
     span: Vector | None = None
     claim: Efficiency = "unknown"
+    tries: int = 1  # on a non-convex model, scattered starts join the first until there are this many
     nearby: tuple[Vector, ...] = ()  # solutions around the optimum, from which a better start may be found
 
     @cached_property
@@ -84,11 +85,13 @@ class Performer:
         starts: Sequence[Vector | None] = task.starts or (None,)
         if task.nearby and self._usual_seconds > _QUICK and self._neighbourhood is not None:
             known = (*task.starts, *task.nearby)
-            starts = (self._neighbourhood.best(task.scalarization, known, _SHARE_FOR_A_START * self._usual_seconds),)
+            better = self._neighbourhood.best(task.scalarization, known, _SHARE_FOR_A_START * self._usual_seconds)
+            starts = starts if better is None else (better,)
         points, errors = [], []
-        for start in starts:
+        for number, start in enumerate(starts):
             try:
-                points.append(self.problem.solve(task.scalarization, start))
+                with self.problem.runner.at_least(1 if number else task.tries):
+                    points.append(self.problem.solve(task.scalarization, start))
             except CancelledError:
                 raise
             except (InfeasibleError, SolverError) as error:
