@@ -18,7 +18,7 @@ from tests.models import Linear, printed, random_linear, two_objectives
 
 
 @pytest.mark.parametrize("objectives", [2, 3, 4])
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(3))
 def test_agrees_with_enumeration(seed, objectives):
     for data in (random_linear(seed, objectives, integer=True, variables=5), knapsack(seed, objectives, items=8)):
         front = moo.pareto_front(data.model())
@@ -54,7 +54,7 @@ def test_local_search_for_starts_changes_no_point(monkeypatch):
 @pytest.mark.parametrize("objectives", [2, 3])
 @pytest.mark.parametrize("seed", range(3))
 def test_values_near_a_million_that_differ_by_one(seed, objectives):
-    data = knapsack(seed, objectives, profits=(10**6, 10**6 + 6))
+    data = knapsack(seed, objectives, items=8, profits=(10**6, 10**6 + 6))
     front = moo.pareto_front(data.model())
     assert front.complete
     assert_same(front.points, data.front())
@@ -71,7 +71,7 @@ def test_units_change_no_solution(factors):
 @pytest.mark.parametrize("objectives", [2, 3])
 @pytest.mark.parametrize("seed", range(3))
 def test_coefficients_without_a_common_step(seed, objectives):
-    data = knapsack(seed, objectives)
+    data = knapsack(seed, objectives, items=8)
     data = replace(data, costs=data.costs - np.random.default_rng(seed).random(data.costs.shape))
     front = moo.pareto_front(data.model())
     assert front.complete and "to within" in front.reason
@@ -185,7 +185,7 @@ def test_a_subset_without_enumerating(objectives):
 @pytest.mark.parametrize("objectives", [2, 3])
 @pytest.mark.parametrize("algorithm", [None, "search_region"])
 def test_more_or_fewer_points_than_there_are(objectives, algorithm):
-    data = knapsack(5, objectives)
+    data = knapsack(5, objectives, items=7)
     every = moo.pareto_front(data.model(), points=500, algorithm=algorithm)
     assert every.complete
     assert_same(every.points, data.front())

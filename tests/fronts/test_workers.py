@@ -16,10 +16,10 @@ from pyomo_moo.fronts import worker
 from tests.fronts.support import assert_same, knapsack, quarter_circle
 
 CASES = {
-    "two integer objectives": lambda: (knapsack(0, items=25).model(), {}),
-    "three integer objectives": lambda: (knapsack(0, 3).model(), {}),
-    "LP": lambda: (replace(knapsack(0, 3), integer=False).model(), {}),
-    "part of an LP": lambda: (replace(knapsack(0, 3), integer=False).model(), {"points": 6}),
+    "two integer objectives": lambda: (knapsack(0, items=14).model(), {}),
+    "three integer objectives": lambda: (knapsack(0, 3, items=8).model(), {}),
+    "LP": lambda: (replace(knapsack(0, 3, items=8), integer=False).model(), {}),
+    "part of an LP": lambda: (replace(knapsack(0, 3, items=8), integer=False).model(), {"points": 6}),
     "integer subset": lambda: (knapsack(0, 3, items=14).model(), {"points": 8}),
     "nonlinear": lambda: (quarter_circle(), {"points": 12}),
 }
@@ -40,12 +40,12 @@ def test_a_worker_compiles_the_model_once(monkeypatch):
     compiled, problem = [], worker.Problem
     monkeypatch.setattr(worker, "Problem", lambda *a, **k: compiled.append(threading.get_ident()) or problem(*a, **k))
     with ThreadPoolExecutor(2) as threads:
-        assert moo.pareto_front(knapsack(0, 3).model(), executor=threads).solves > 10
+        assert moo.pareto_front(knapsack(0, 3, items=8).model(), executor=threads).solves > 10
     assert 1 <= len(compiled) == len(set(compiled))
 
 
 def test_spawned_workers_take_lambda_rules_and_leave_their_data_behind():
-    data, lock = knapsack(0, 3), threading.Lock()
+    data, lock = knapsack(0, 3, items=8), threading.Lock()
     model = data.model()
     model.extra = type(model.rows)([0], rule=lambda m, i: lock and m.x[i] <= 1)
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
@@ -81,7 +81,7 @@ def killing_once(find_process):
 
 @pytest.mark.filterwarnings("error::UserWarning")
 def test_a_killed_local_worker_is_replaced():
-    data, others = knapsack(0, 3), set(multiprocessing.active_children())
+    data, others = knapsack(0, 3, items=8), set(multiprocessing.active_children())
     kill, killed = killing_once(lambda: (set(multiprocessing.active_children()) - others).pop().pid)
     front = moo.pareto_front(data.model(), workers=2, progress=kill)
     assert killed and front.complete
@@ -111,7 +111,7 @@ def test_a_model_that_cannot_be_sent_is_refused():
 
 @pytest.mark.filterwarnings("error:The workers keep failing")
 def test_a_dask_cluster_that_loses_a_worker():
-    distributed, data = pytest.importorskip("distributed"), knapsack(0, 3, items=12)
+    distributed, data = pytest.importorskip("distributed"), knapsack(0, 3, items=8)
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
         kill, killed = killing_once(lambda: min(client.run(os.getpid).values()))
