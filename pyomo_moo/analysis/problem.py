@@ -91,7 +91,7 @@ class Problem:
                 at = self.runner.filled(self.runner.initial if values is None else values)
                 self.formulation.start_at(scalarization, self.runner.solver.measure(at).outputs)
             self._latest = None
-            answer = self.runner.run(values)
+            answer = self.runner.run(values, scalarization.involved)
             self._check(scalarization, answer)
             self._latest = answer.values
             return answer
@@ -113,8 +113,8 @@ class Problem:
 
     def rescale(self, width: Vector, origin: Vector) -> None:
         """Let a nonlinear solver see each objective from `origin`, in units that suit a range of `width`."""
-        # A barrier method's error in the objective grows with the number of variables, so the unit shrinks to match.
-        self.formulation.rescale(width / max(1.0, len(self.runner.initial) / 100), origin)
+        # A barrier method's error is absolute and grows with the number of variables, so the unit is a small share.
+        self.formulation.rescale(width / max(10.0, len(self.runner.initial) / 100), origin)
 
     def adapt_to(self, ranges: Ranges) -> None:
         """Take the units from ranges that were not computed here."""

@@ -64,7 +64,8 @@ class Runner:
         self.initial = values_of(program.variables)
         self._box: Vector | None = None
 
-    def run(self, start: Vector | None = None) -> Answer:
+    def run(self, start: Vector | None = None, involved: np.ndarray | None = None) -> Answer:
+        """`involved` marks the outputs that this solve depends on, if not all do."""
         self._budget.check()
         limits = (self._settings.time_limit, self._budget.seconds_left())
         time_limit = min((seconds for seconds in limits if seconds is not None), default=None)
@@ -75,6 +76,10 @@ class Runner:
         if outcome.values is None or outcome.status not in (Status.OPTIMAL, Status.LIMIT):
             raise self._error(outcome)
         values, measured = outcome.values, self.solver.measure(outcome.values)
+        if np.isnan(measured.outputs[... if involved is None else involved]).any():
+            if outcome.status is Status.LIMIT:
+                raise self._error(outcome)
+            raise SolverError(f"The solver {self.solver.name!r} reported an optimum where an objective is undefined.")
         if np.isnan(measured.outputs).any() and np.isnan(values).any():
             values = self.filled(values)  # a variable of an objective that played no part in this solve
             measured = self.solver.measure(values)

@@ -65,7 +65,9 @@ def _is_better(problem: Problem, found: Point, point: Point, weights: Vector, li
 def lexicographic(problem: Problem, order: Sequence[int], tolerances: Vector | None = None) -> tuple[Point, Point]:
     """The optimum of the first objective, and the point that is left after each later one has had its turn."""
     count = len(problem.objectives)
-    first = point = problem.solve(Scalarization(weights=only(order[0], count)))
+    # The last basis is far away, and presolve has much to remove when only one objective counts.
+    afresh = problem.runner.initial if problem.model_class.linear and problem.model_class.continuous else None
+    first = point = problem.solve(Scalarization(weights=only(order[0], count)), afresh)
     if (
         (tolerances is None or not tolerances.any())
         and np.isfinite(first.objectives).all()

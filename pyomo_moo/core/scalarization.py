@@ -68,6 +68,12 @@ class Scalarization:
     def bounded(self) -> np.ndarray:
         return np.isfinite(self.bounds)
 
+    @property
+    def involved(self) -> np.ndarray:
+        """The objectives that occur in this problem."""
+        augmented = (self.max_weights * self.rho).any()
+        return (self.max_weights + self.weights + self.goal_weights > 0) | self.bounded | augmented
+
     def achievement(self, objectives: Vector) -> float:
         """The least z that a point needs."""
         excess = objectives - self.reference

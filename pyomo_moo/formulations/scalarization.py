@@ -107,7 +107,7 @@ class ScalarizationBlock:
         if not weighted <= self._in_objective or len(self.block.z) + len(self.block.shortfall) > size:
             self._write_objective(weighted | self._in_objective)
         if self._lifted:
-            self._link(in_max | bounded | in_goals | (problem.weights > 0) | augmented.any())
+            self._link(problem.involved)
 
     def start_at(self, problem: Scalarization, objectives: Vector) -> None:
         """Give a lifted Block's own variables the values that go with a point."""

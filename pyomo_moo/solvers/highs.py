@@ -76,6 +76,8 @@ class HighsSolver:
         with stop_requests(stop) as should_stop:
             if model.has_integers:
                 return self._solve_mip(start, should_stop)
+            if start is not None and np.array_equal(start, self._initial, equal_nan=True):
+                self._highs.clearSolver()
             self._listen(should_stop)
             return self._outcome(self._run())
 

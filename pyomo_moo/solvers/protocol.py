@@ -103,6 +103,8 @@ class Solver(Protocol):
     ) -> Outcome:
         """Solve, warm from the last solve unless there is a `start`, which live variables complete with their values.
 
+        An LP has no use for a start, but the model's initial values ask it to begin afresh.
+
         Setting `stop` ends the solve with LIMIT as soon as the solver allows. Ctrl-C raises KeyboardInterrupt and
         leaves the solver usable.
         """
