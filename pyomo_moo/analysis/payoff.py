@@ -70,7 +70,9 @@ def compute_payoff(problem: Problem) -> tuple[list[Point], Ranges]:
         ideal, points = _anchors(problem)
         nadir = np.max([point.objectives for point in points], axis=0)
         if problem.model_class.linear:
-            resolution = _NOISE * problem.scaling.unit + 1e-10 * np.abs(ideal)
+            resolution = problem.scaling.resolution(ideal)
+            if problem.sharpen(nadir - ideal):
+                continue
             break
         # A nonlinear solver is accurate relative to the unit it was given, which so far was a guess.
         nearby = np.min([problem.sensitivity(point.values)[0] for point in points], axis=0)

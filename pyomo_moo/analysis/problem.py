@@ -35,13 +35,15 @@ class Problem:
         minimised, variables = copy.minimised, copy.all_variables()
         self.model_class = classify(copy.model, minimised)
         # A variable for each objective makes new preferences cheap, but slows a branch and bound.
-        lifted = not (settled and self.model_class.linear and self.model_class.integer)
         scaling = natural_scaling(minimised, self.objectives.names)
-        self.formulation = ScalarizationBlock(minimised, scaling, lifted=lifted)
+        lifted = not (settled and self.model_class.linear and self.model_class.integer) or scaling.may_sharpen.any()
+        self.formulation = ScalarizationBlock(minimised, scaling, lifted=bool(lifted))
         if not lifted:
             self.formulation.write_whole_objective()
         attach(copy.model, self.formulation.block, "moo_scalarization")
         program = Program(copy.model, variables, [self.formulation.block, *copy.live_blocks], minimised)
+        if not variables:
+            raise ModelError("The model has no variables, so there is nothing to choose.")
         self.runner = Runner(program, self.model_class, settings, self.budget)
         self._latest: Vector | None = None
         self._incumbents: Sequence[Vector] = ()
@@ -113,13 +115,21 @@ class Problem:
 
     def rescale(self, width: Vector, origin: Vector) -> None:
         """Let a nonlinear solver see each objective from `origin`, in units that suit a range of `width`."""
-        # A barrier method's error is absolute and grows with the number of variables, so the unit is a small share.
-        self.formulation.rescale(width / max(10.0, len(self.runner.initial) / 100), origin)
+        # A barrier method's error in the objective grows with the number of variables, so the unit shrinks to match.
+        self.formulation.rescale(width / max(1.0, len(self.runner.initial) / 100), origin)
 
     def adapt_to(self, ranges: Ranges) -> None:
         """Take the units from ranges that were not computed here."""
-        if not self.model_class.linear:
+        if self.model_class.linear:
+            self.sharpen(ranges.nadir - ranges.ideal)
+        else:
             self.rescale(ranges.span, ranges.ideal)
+
+    def sharpen(self, width: Vector) -> bool:
+        """Give a linear objective a finer unit if its range is lost in the present one. Returns whether any got one."""
+        before, after = self.scaling, self.scaling.sharpened(width)
+        self.formulation.rescale(after.unit, after.offset)
+        return bool((after.unit < before.unit).any())
 
     def sensitivity(self, values: Vector) -> tuple[Vector, Vector]:
         """How much each objective changes near a point, and its value there: a scale before any range is known."""

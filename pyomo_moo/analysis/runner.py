@@ -59,10 +59,14 @@ class Runner:
     def __init__(self, program: Program, model_class: ModelClass, settings: Settings, budget: Budget) -> None:
         self.solver = compile_program(program, settings.choice, model_class)
         self.program, self._settings, self._budget = program, settings, budget
-        self._local = not (model_class.convex or settings.convex)
+        self.model_class = model_class
         self._starts = settings.starts
         self.initial = values_of(program.variables)
         self._box: Vector | None = None
+
+    @property
+    def _local(self) -> bool:
+        return not (self.model_class.convex or self._settings.convex)
 
     def run(self, start: Vector | None = None, involved: np.ndarray | None = None) -> Answer:
         """`involved` marks the outputs that this solve depends on, if not all do."""
@@ -150,7 +154,10 @@ class Runner:
         if outcome.status is Status.UNBOUNDED:
             return UnboundedError(f"The problem is unbounded ({said}).")
         if outcome.status is Status.LIMIT:
-            return LimitError(f"A limit was reached before a feasible point was found ({said}). Raise the limit.")
+            return LimitError(
+                f"A limit was reached before the solver had an answer ({said}). Raise the limit"
+                + ("." if self.model_class.linear else ", and replace any kink, such as abs or max, by constraints.")
+            )
         return SolverError(f"The solve failed ({said}). With `tee=True` the solver shows its log.")
 
 

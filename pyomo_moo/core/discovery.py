@@ -1,13 +1,16 @@
 """Checks that a model is ready to be used, and finds its objectives."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.base.block import BlockData
+from pyomo.core.base.component import ActiveComponent
 from pyomo.dae import ContinuousSet
 
 from pyomo_moo.core.errors import ModelError, PreferenceError, listing, unknown_name
+
+_ALGEBRAIC = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
 
 
 def check_model(model: Any) -> None:
@@ -23,6 +26,13 @@ def check_model(model: Any) -> None:
                 f"The ContinuousSet {domain.name!r} is not discretized. "
                 "Apply 'dae.collocation' or 'dae.finite_difference' first."
             )
+
+
+def unread_components(model: Any) -> Iterator[Any]:
+    """The active components that restrict a model in a way that its rows and bounds do not show."""
+    for ctype in model.collect_ctypes(active=True):
+        if issubclass(ctype, ActiveComponent) and ctype not in _ALGEBRAIC and ctype.__name__ != "Port":
+            yield from model.component_data_objects(ctype, active=True)
 
 
 def find_objectives(model: Any, wanted: Any = None) -> list[Any]:

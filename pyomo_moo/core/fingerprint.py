@@ -12,11 +12,13 @@ from pyomo_moo.core.fuzzy import Mark
 from pyomo_moo.core.objectives import Objectives
 
 _SAME = 1e-10  # the rounding that differs between machines and between versions of Pyomo is far smaller
+_REACHES = (1.0, *(10.0,) * 8, *(1e3,) * 8, *(1e6,) * 4)
 
 
 def fingerprint(
     variables: Sequence[Any],
     rows: Sequence[Any],
+    other_constraints: Sequence[str],
     objectives: Sequence[Any],
     marks: Sequence[Mark] = (),
     alpha: float | None = None,
@@ -28,18 +30,19 @@ def fingerprint(
     """
     by_name = sorted(((variable.name, variable) for variable in variables), key=lambda pair: pair[0])
     names = [[name, variable.is_continuous(), bool(variable.fixed)] for name, variable in by_name]
-    digest = hashlib.sha256(json.dumps([names, len(rows)]).encode()).hexdigest()
+    digest = hashlib.sha256(json.dumps([names, len(rows), sorted(other_constraints)]).encode()).hexdigest()
     fuzzy = {"fuzzy": _describe_marks(marks, alpha)} if marks else {}
     if alpha is not None:  # then the Params' own values play no part
         most_plausible = {id(mark.param): sum(mark.cut(1.0)) / 2 for mark in marks}
         objectives = [replace_expressions(f, most_plausible) for f in objectives]
     free = [(variable, variable.value) for _, variable in by_name if not variable.fixed]
     try:
-        for (variable, _), share in zip(free, _shares(), strict=False):
-            variable.set_value(_inside(variable.lb, variable.ub, share), skip_validation=True)
         bounds = [side for _, x in by_name for side in ((x.value,) if x.fixed else x.bounds)]
-        slacks = sorted(slack for row in rows for slack in _slacks(row))
-        data = [_blend(bounds), _blend(slacks), *(_evaluate(f) or 0.0 for f in objectives)]
+        sides = [row.to_bounded_expression() for row in rows]
+        found = _probe([*objectives, *(body for _, body, _ in sides)], [variable for variable, _ in free])
+        bodies = zip(sides, found[len(objectives) :], strict=True)
+        slacks = sorted(slack for (low, _, high), body in bodies for slack in _slacks(low, body, high))
+        data = [_blend(bounds), _blend(slacks), *found[: len(objectives)]]
         return {"names": digest, "data": data, **fuzzy}
     finally:
         for variable, value in free:
@@ -63,6 +66,25 @@ def difference(stored: Any, present: dict[str, Any], objectives: Objectives) -> 
     return None
 
 
+def describe_logic(constraint: Any) -> str:
+    """The operators, constants and Boolean variables of a logical constraint, in no particular order."""
+    words, pending = [], [constraint.expr]
+    while pending:
+        node = pending.pop()
+        if not hasattr(node, "is_expression_type"):
+            words.append(repr(float(node)))
+        elif node.is_expression_type():
+            words.append(node.getname())
+            pending.extend(node.args)
+        else:
+            words.append(node.name if node.is_potentially_variable() else repr(float(node.value)))
+    return json.dumps(sorted(words))
+
+
+def describe_set(sos: Any) -> str:
+    return json.dumps([sos.level, sorted(variable.name for variable in sos.get_variables())])
+
+
 def _describe_marks(marks: Sequence[Mark], alpha: float | None) -> str:
     cuts = [
         [mark.param.name, *(f"{end:.10g}" for level in (0.25, 0.5, 1.0) for end in mark.cut(level))] for mark in marks
@@ -78,11 +100,24 @@ def _shares() -> Iterator[float]:
         yield 0.25 + 0.5 * state / 2147483647
 
 
-def _inside(lower: float | None, upper: float | None, share: float) -> float:
-    """A value of modest size within the bounds, where the model's functions are likely to be defined."""
+def _probe(expressions: Sequence[Any], variables: Sequence[Any]) -> list[float]:
+    """Each expression at the first of a few points, ever further apart, where it is defined; 0 if it is at none."""
+    found: list[float | None] = [None] * len(expressions)
+    shares = _shares()
+    for reach in _REACHES:
+        for variable, share in zip(variables, shares, strict=False):
+            variable.set_value(_inside(variable.lb, variable.ub, share, reach), skip_validation=True)
+        found = [_evaluate(f) if value is None else value for f, value in zip(expressions, found, strict=True)]
+        if None not in found:
+            break
+    return [value or 0.0 for value in found]
+
+
+def _inside(lower: float | None, upper: float | None, share: float, reach: float) -> float:
+    """A value within the bounds, and within `reach` of the smallest positive one that they allow."""
     low, high = -math.inf if lower is None else lower, math.inf if upper is None else upper
-    width = min(high - low, 1.0)
-    return min(max(low, 0.0), high - width) + share * width
+    width = min(high - low, reach)
+    return min(max(low, 0.0), high - width) + (share if reach == 1 else 2 * share - 0.5) * width
 
 
 def _evaluate(expression: Any) -> float | None:
@@ -93,10 +128,8 @@ def _evaluate(expression: Any) -> float | None:
     return value if value is not None and math.isfinite(value) else None
 
 
-def _slacks(row: Any) -> list[float]:
-    lower, body, upper = map(_evaluate, row.to_bounded_expression())
-    if body is None:
-        return []
+def _slacks(low: Any, body: float, high: Any) -> list[float]:
+    lower, upper = _evaluate(low), _evaluate(high)
     return [*([] if lower is None else [body - lower]), *([] if upper is None else [upper - body])]
 
 

@@ -64,7 +64,7 @@ class Objectives:
                     raise PreferenceError(f"`{what}` names {self.names[self.index(key)]!r} twice.")
                 entries[self.index(key)] = entry
             return entries
-        if isinstance(given, str | bytes | set | frozenset) or not isinstance(given, Iterable):
+        if isinstance(given, str | bytes | set | frozenset) or not np.iterable(given):
             raise PreferenceError(
                 f"`{what}` needs an entry per objective, such as {{{self.names[0]!r}: ...}}, but is {given!r}."
             )

@@ -14,13 +14,15 @@ from pyomo_moo.core.alpha_cut import AlphaCut, cut_of, free_parameters
 from pyomo_moo.core.applied import applied, remove_latest
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.cloning import clone
-from pyomo_moo.core.discovery import check_model, find_objectives
+from pyomo_moo.core.discovery import check_model, find_objectives, unread_components
 from pyomo_moo.core.errors import ModelError, listing
-from pyomo_moo.core.fingerprint import fingerprint
+from pyomo_moo.core.fingerprint import describe_logic, describe_set, fingerprint
 from pyomo_moo.core.fuzzy import fuzzy_marks
 from pyomo_moo.core.model_class import declared
 from pyomo_moo.core.objectives import Objectives
 from pyomo_moo.core.variables import VariableTable
+
+_REMEDIES = {"Arc": "Apply 'network.expand_arcs'", "Complementarity": "Apply 'mpec.simple_disjunction'"}
 
 
 class PrivateCopy:
@@ -45,7 +47,10 @@ class PrivateCopy:
         self.table = VariableTable(self.model)
         self.user_variables = self.table.components
         # Noted now, so that what is added to the copy later stays out of the fingerprint.
-        self._rows = list(self.model.component_data_objects(pyo.Constraint, True, descend_into=(pyo.Block, Disjunct)))
+        self._rows, self._logic, self._sets = (
+            list(self.model.component_data_objects(ctype, True, descend_into=(pyo.Block, Disjunct)))
+            for ctype in (pyo.Constraint, pyo.LogicalConstraint, pyo.SOSConstraint)
+        )
         self._expressions = [objective.expr for objective in self.objective_components]
         for objective in declared(self.model, pyo.Objective):
             objective.deactivate()
@@ -63,7 +68,8 @@ class PrivateCopy:
     @cached_property
     def fingerprint(self) -> dict[str, Any]:
         marks = fuzzy_marks(self.model)
-        return fingerprint(self.user_variables, self._rows, self._expressions, marks, self._first_alpha)
+        others = [*map(describe_logic, self._logic), *map(describe_set, self._sets)]
+        return fingerprint(self.user_variables, self._rows, others, self._expressions, marks, self._first_alpha)
 
     @property
     def minimised(self) -> list[Any]:
@@ -106,14 +112,12 @@ def _has_active(model: Any, ctype: type) -> bool:
 
 def _make_algebraic(model: Any) -> None:
     """Solvers see only algebraic constraints, so anything else is reformulated here or refused, never dropped."""
-    from pyomo.mpec import Complementarity
-    from pyomo.network import Arc
-
-    for ctype, remedy in ((Arc, "network.expand_arcs"), (Complementarity, "mpec.simple_disjunction")):
-        if _has_active(model, ctype):
-            raise ModelError(
-                f"The model has {ctype.__name__} components, which no solver reads. Apply {remedy!r} first."
-            )
+    # Noted first, since 'gdp.bigm' deactivates a Disjunct of no Disjunction without stating its rows.
+    disjunctions = model.component_data_objects(Disjunction, True, descend_into=(pyo.Block, Disjunct))
+    chosen_between = {id(disjunct) for disjunction in disjunctions for disjunct in disjunction.disjuncts}
+    for disjunct in model.component_data_objects(Disjunct, True, descend_into=(pyo.Block, Disjunct)):
+        if id(disjunct) not in chosen_between:
+            raise ModelError(f"The Disjunct {disjunct.name!r} is in no active Disjunction. Add one, or deactivate it.")
     if _has_active(model, Disjunction) or _has_active(model, pyo.LogicalConstraint):
         try:
             with LoggingIntercept(module="pyomo"):
@@ -123,3 +127,8 @@ def _make_algebraic(model: Any) -> None:
                 f"The model's disjunctions or logical constraints could not be reformulated by 'gdp.bigm': {error}\n"
                 "Bound the variables, or apply 'gdp.bigm' or 'gdp.hull' yourself first."
             ) from error
+    for member in unread_components(model):
+        if member.ctype is not pyo.SOSConstraint:  # some solvers take these, and the others refuse them
+            kind = member.ctype.__name__
+            remedy = _REMEDIES.get(kind, "Replace it by constraints")
+            raise ModelError(f"The {kind} {member.name!r} is no algebraic constraint. {remedy} first.")

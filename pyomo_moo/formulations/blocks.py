@@ -22,15 +22,20 @@ def detached(expression: Any) -> Any:
     return type(expression)(list(expression.args)) if isinstance(expression, SumExpression) else expression
 
 
-def without_units(expression: Any) -> Any:
-    """One of the user's expressions divided by its physical units, so that it can be added to others."""
-    expression = detached(expression)
+def units_of(expression: Any) -> Any:
+    """An expression's physical units; None if it has none, or Pyomo cannot work them out."""
     if "pint" not in sys.modules:  # then no model has units, and asking would import pint
-        return expression
+        return None
     from pyomo.core.base.units_container import UnitsError
 
     try:
         units = pyo.units.get_units(expression)
-    except UnitsError:
-        return expression
-    return expression if units is None or str(units) == "dimensionless" else expression / units
+    except (UnitsError, TypeError):  # the second for a kind of node that Pyomo has no rule for, such as max
+        return None
+    return None if str(units) == "dimensionless" else units
+
+
+def without_units(expression: Any) -> Any:
+    """One of the user's expressions divided by its physical units, so that it can be added to others."""
+    units = units_of(expression)
+    return detached(expression) if units is None else expression / units

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -25,6 +25,15 @@ class Scaling:
     unit: Vector
     offset: Vector
     step: Vector
+    finest: Vector  # the least unit that an objective's coefficients allow
+
+    @property
+    def may_sharpen(self) -> np.ndarray:
+        return self.finest < self.unit / 100
+
+    def sharpened(self, width: Vector) -> "Scaling":
+        """A huge coefficient, such as the price of a slack that stays at zero, may dwarf an objective's whole range."""
+        return replace(self, unit=np.where(self.may_sharpen & (width < self.unit / 100), self.finest, self.unit))
 
     def apply(self, levels: Vector) -> Vector:
         return (levels - self.offset) / self.unit
@@ -41,9 +50,9 @@ def natural_scaling(minimised: Sequence[Any], names: Sequence[str]) -> Scaling:
     return Scaling(*np.array(rows, dtype=float).T)
 
 
-def _scale_one(expression: Any, name: str) -> tuple[float, float, float]:
+def _scale_one(expression: Any, name: str) -> tuple[float, float, float, float]:
     if pyo.polynomial_degree(expression) not in (0, 1):
-        return 1.0, 0.0, 0.0
+        return 1.0, 0.0, 0.0, 1.0
     try:
         form = generate_standard_repn(expression, quadratic=False)
     except (ValueError, TypeError, ArithmeticError) as error:
@@ -52,11 +61,13 @@ def _scale_one(expression: Any, name: str) -> tuple[float, float, float]:
     if not math.isfinite(sum(sizes) + form.constant):
         raise ModelError(f"The objective {name!r} has a coefficient that is NaN or infinite.")
     if not sizes:
-        return 1.0, form.constant, 0.0
+        return 1.0, form.constant, 0.0, 1.0
     step = common_step(sizes) if all(variable.is_integer() for variable in form.linear_vars) else 0.0
     if step:
-        return max(step, sizes[-1] / _LARGEST_SCALED_COEFFICIENT), form.constant, step
-    return math.sqrt(max(sizes[0], 1e-8 * sizes[-1]) * sizes[-1]), form.constant, 0.0
+        unit = max(step, sizes[-1] / _LARGEST_SCALED_COEFFICIENT)
+        return unit, form.constant, step, unit
+    unit = math.sqrt(max(sizes[0], 1e-8 * sizes[-1]) * sizes[-1])
+    return unit, form.constant, 0.0, max(sizes[0], 1e-11 * sizes[-1])
 
 
 def common_step(sizes: Sequence[float]) -> float:

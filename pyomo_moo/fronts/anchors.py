@@ -16,9 +16,8 @@ from pyomo_moo.fronts.tasks import Result, Task
 class Anchors(Search):
     """Unlike the payoff table, this breaks all of a row's ties in one solve, and its rows can go to workers."""
 
-    name = "anchors"
-
-    def __init__(self, scaling: Scaling) -> None:
+    def __init__(self, scaling: Scaling, name: str = "anchors") -> None:
+        self.name = name
         self._scaling, self._count = scaling, len(scaling.unit)
         self._found: dict[int, Point] = {}
         self._ideal = np.full(self._count, np.nan)

@@ -66,6 +66,10 @@ class Run:
             anchors = Anchors(problem.scaling)
             self._complete(anchors)
             ranges = anchors.ranges()
+            if problem.sharpen(ranges.nadir - ranges.ideal):
+                anchors = Anchors(problem.scaling, "finer anchors")
+                self._complete(anchors)
+                ranges = anchors.ranges()
             self._ends_proved = anchors.proved
             return anchors.rows(), ranges
         points, ranges = self._ledger.payoff or self._payoff()

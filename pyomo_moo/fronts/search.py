@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
@@ -23,7 +22,7 @@ class Verdict:
 class Search(ABC):
     """Every objective is minimised. A result is a fact about the model, so a journal can replay it without a solve."""
 
-    name: ClassVar[str]
+    name: str
     # Whether the front depends on the order of results. If so, only the first task's result is ever learnt, and
     # further workers solve the later tasks ahead of time, so that any number of workers gives the same front.
     ordered = True

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from numbers import Integral
 from typing import Any
 
 from pyomo_moo.analysis.payoff import PayoffTable
@@ -156,8 +157,8 @@ class Driver(Tabular):
     def select(self, solution: Solution | int) -> Solution:
         """Make current a candidate (or the one with this index), an earlier solution, or one of this model's front."""
         candidates = self._history.latest.candidates
-        if isinstance(solution, int) and -len(candidates) <= solution < len(candidates):
-            solution = candidates[solution]
+        if isinstance(solution, Integral) and -len(candidates) <= int(solution) < len(candidates):
+            solution = candidates[int(solution)]
         if not isinstance(solution, Solution):
             raise PreferenceError(
                 f"`select` takes a Solution, or the index of one of the {len(candidates)} candidates, not {solution!r}."

@@ -1,11 +1,12 @@
 """The steps a driver has taken. Each holds the whole state after it, so that undoing is only forgetting."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from pyomo_moo.analysis.alpha import move_to_alpha
+from pyomo_moo.analysis.efficiency import settle
 from pyomo_moo.analysis.problem import Problem
 from pyomo_moo.core.errors import JournalError, PreferenceError
 from pyomo_moo.core.journal import Contents, Journal, Record, as_path, header_for
@@ -76,7 +77,11 @@ class History:
             raise PreferenceError(
                 f"This solution is for alpha = {alpha_of(solution)}, and the driver is at {self.alpha}."
             )
-        return self.problem.adopt(solution)
+        point = self.problem.adopt(solution)
+        if point is point_of(solution):
+            return point
+        # Feasible here, but perhaps efficient only in a model that has since been loosened.
+        return settle(self.problem, replace(point, optimal=True), self.latest._ranges.span)
 
     def record(
         self,

@@ -11,6 +11,8 @@ from pyomo_moo.methods.registry import register_method
 
 _FLOOR_MARGIN = 0.01  # of the ranges; each halving of it can cost MPFA a round
 
+_BEYOND = 1e-3  # of each range; much less, and the QP is degenerate at each end of the front
+
 
 @dataclass(frozen=True, eq=False)
 class PenaltyRounds:
@@ -57,7 +59,7 @@ def objective_penalty(
     """
     _require_above(0, penalty=penalty)
     weights = _weights(at, weights) / (at.span**2 if normalize else 1.0)
-    return PenaltyRounds(weights, at.utopian if levels is None else levels, penalty, 10.0)
+    return PenaltyRounds(weights, at.ideal - _BEYOND * at.span if levels is None else levels, penalty, 10.0)
 
 
 @register_method(kind="objective penalty")

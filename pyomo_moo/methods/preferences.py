@@ -17,6 +17,8 @@ def read_number(given: Any, what: str, minimum: float = -math.inf) -> float:
     """A finite number, or a Pyomo Param that holds one."""
     if getattr(given, "is_parameter_type", bool)():
         given = given.value
+    if isinstance(given, np.ndarray) and not given.ndim:
+        given = given.item()
     if isinstance(given, bool) or not (isinstance(given, Real) or hasattr(given, "as_integer_ratio")):
         raise PreferenceError(f"{what} must be a number, but is {given!r}.")
     try:
@@ -55,7 +57,7 @@ class PerObjective(Preference):
     shared: bool = False  # one number may stand for all
 
     def read(self, given: Any, name: str, objectives: Objectives) -> dict[str, float]:
-        if self.shared and (isinstance(given, Real) or getattr(given, "is_parameter_type", bool)()):
+        if self.shared and not np.iterable(given):
             given = [given] * len(objectives)
         entries = zip(objectives.names, objectives.signs, objectives.arrange(given, name), strict=True)
         plain = {
@@ -117,7 +119,7 @@ class Numbers(Preference):
     """One or more numbers, none negative."""
 
     def read(self, given: Any, name: str, objectives: Objectives) -> list[float]:
-        entries = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+        entries = given if np.iterable(given) and not isinstance(given, str) else [given]
         numbers = [read_number(entry, f"Each of `{name}`", 0) for entry in entries]
         if not numbers:
             raise PreferenceError(f"`{name}` is empty: give at least one number.")

@@ -41,6 +41,7 @@ _DEFAULTS = {
 }
 # A smaller LP is over before anyone can ask it to stop, and asking at each pivot would slow it.
 _INTERRUPTIBLE_LP_COLUMNS = 20_000
+_DUAL_SIMPLEX = 1
 _TIGHTEST = 1e-9  # integrality tolerance
 _MOST_INCUMBENTS = 20
 
@@ -173,6 +174,12 @@ class HighsSolver:
         if status not in _STATUSES and status != _ModelStatus.kUnboundedOrInfeasible:
             highs.clearSolver()  # an old basis can be too ill-conditioned for the new numbers
             status = self._run_once()
+        if status == _ModelStatus.kUnbounded and not self._model.has_integers:
+            # The primal simplex takes a step of more than 1e9 for an endless one.
+            highs.clearSolver()
+            self._suggest({"simplex_strategy": _DUAL_SIMPLEX})
+            status = self._run_once()
+            self._suggest({"simplex_strategy": _DEFAULTS["simplex_strategy"]})
         return self._infeasible_or_unbounded() if status == _ModelStatus.kUnboundedOrInfeasible else status
 
     def _run_once(self) -> Any:

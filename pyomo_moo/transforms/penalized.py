@@ -2,23 +2,23 @@
 
 from typing import Any
 
-import numpy as np
-
 from pyomo_moo.analysis.payoff import read_levels
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import PreferenceError, unknown_name
 from pyomo_moo.core.ranges import Ranges
 from pyomo_moo.formulations.penalty import PenaltyBlock
 from pyomo_moo.formulations.relaxation import Relaxation, active_rows
+from pyomo_moo.formulations.scaling import natural_scaling
 from pyomo_moo.methods.registry import find_method
 from pyomo_moo.transforms.knowledge import Knowledge
 from pyomo_moo.transforms.replacement import Replacement
 
 OPTIONS = ("weights", "levels", "penalty", "normalize", "ideal", "nadir")
+_USUAL_SIZES = (0.1, 1e6)
 
 
 class Penalized(Replacement):
-    """The objective's value is that of the penalty function."""
+    """The objective's value is that of the penalty function, rescaled only if a solver could not resolve it."""
 
     transformation = "moo.objective_penalty"
 
@@ -64,7 +64,10 @@ class Penalized(Replacement):
         preferences = method.read({**self._preferences, **given}, self._objectives)
         knowledge = Knowledge(model, self._objectives, self._settings, points, computed)
         (plan,) = method.plans(knowledge.context, preferences)
-        unit = knowledge.context.span if preferences.get("normalize") else np.ones(len(self._objectives))
-        self._formulation.state(plan.weights, plan.levels, plan.penalty, unit)
+        ranges = knowledge.ranges_used
+        unit = natural_scaling(self._minimised, self._objectives.names).unit if ranges is None else ranges.span
+        size = float((plan.weights * unit**2).max())
+        divisor = 1.0 if _USUAL_SIZES[0] <= size <= _USUAL_SIZES[1] else size
+        self._formulation.state(plan.weights / divisor, plan.levels, plan.penalty and plan.penalty / divisor, unit)
         self._preferences, self._points, self._levels = preferences, points, plan.levels
         self._computed: Ranges | None = knowledge.computed

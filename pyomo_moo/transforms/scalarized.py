@@ -43,6 +43,8 @@ class Scalarized(Replacement):
             pyo.polynomial_degree(f) not in (0, 1) for f in minimised
         ):
             scaling = replace(scaling, unit=ranges.span, offset=ranges.ideal, step=np.zeros(len(minimised)))
+        elif ranges is not None:
+            scaling = scaling.sharpened(ranges.nadir - ranges.ideal)
         self._formulation = ScalarizationBlock(minimised, scaling, lifted=False)
         self._formulation.state(plan)
         self._take_over(model, self._formulation.block, "moo_scalarization")

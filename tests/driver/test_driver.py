@@ -1,6 +1,7 @@
 import math
 import pickle
 
+import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 import pytest
@@ -49,7 +50,7 @@ def test_select_and_undo(driver):
     candidates = driver.candidates
     assert len(candidates) == 4
     assert driver.select(candidates[2]) is driver.current is candidates[2]
-    assert driver.select(-1) is candidates[3]
+    assert driver.select(np.int64(-1)) is candidates[3]
     assert driver.candidates == candidates
     assert driver.undo(2) is first
     driver.undo()
@@ -68,12 +69,21 @@ def test_a_solution_of_another_driver_can_be_selected_only_for_the_same_model(dr
             driver.select(moo.Driver(foreign).current)
 
 
+def test_a_solution_of_a_tighter_model_is_made_efficient_here():
+    def at_least(total):
+        m = two_objectives(lambda x: x[0], lambda x: x[1], bounds=(0, 9), variables=2)
+        m.cover = pyo.Constraint(expr=m.x[0] + m.x[1] >= total)
+        return moo.Driver(m)
+
+    assert values(at_least(1).select(at_least(6).current)).sum() == approx(1)
+
+
 def test_preferences_by_name_component_position_or_series():
     m = lp3.create_model()
     driver = moo.Driver(m)
     expected = values(driver.step("asf", reference_point=WISH))
     by_component = ComponentMap([(m.f3, 200), (m.f1, 2000), (m.f2, 350)])
-    for wish in (by_component, [2000, 350, 200], pd.Series(WISH)[::-1]):
+    for wish in (by_component, [np.array(2000), 350, 200], pd.Series(WISH)[::-1]):
         assert values(driver.step("asf", reference_point=wish)) == approx(expected)
 
 

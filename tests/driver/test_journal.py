@@ -6,7 +6,10 @@ import pyomo.environ as pyo
 import pytest
 
 import pyomo_moo as moo
+from pyomo_moo.core.fingerprint import difference
+from pyomo_moo.core.private_copy import PrivateCopy
 from pyomo_moo.examples import lp3, truss
+from tests.real_models import zoo
 
 CLASSES = {"f1": ("improve", 2200), "f2": "keep", "f3": "free"}
 
@@ -92,6 +95,26 @@ def test_another_models_journal_is_refused(driver, path, change, words):
     change(m)
     with pytest.raises(moo.JournalError, match=f"another model.*{words}"):
         moo.Driver.load(path, m)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda m: m.rivals.set_value(pyo.atmost(2, m.chosen[2], m.chosen[3])),
+        lambda m: m.add_component("one", pyo.SOSConstraint(var=m.x, sos=1)),
+        lambda m: m.root.set_value(pyo.log(m.far - 3) >= 1),
+        lambda m: m.f.set_value(m.f.expr + 2 * pyo.sqrt(m.far - 3)),
+    ],
+)
+def test_the_fingerprint_sees_logic_sets_and_functions_that_are_undefined_near_zero(change):
+    m = zoo.projects_with_logic()
+    m.far = pyo.Var()
+    m.root = pyo.Constraint(expr=pyo.log(m.far - 3) >= 0)
+    m.f.expr += pyo.sqrt(m.far - 3)
+    before = PrivateCopy(m)
+    assert difference(before.fingerprint, PrivateCopy(m).fingerprint, before.objectives) is None
+    change(m)
+    assert difference(before.fingerprint, PrivateCopy(m).fingerprint, before.objectives)
 
 
 def test_the_order_of_declaration_does_not_matter(path):

@@ -221,3 +221,14 @@ def test_only_a_mutable_param_can_be_marked():
     for component in (m.constant, m.constant[1], m.x):
         with pytest.raises(moo.ModelError, match="mutable"):
             moo.set_fuzzy(component, (1, 2, 3))
+
+
+def test_starts_are_used_once_a_new_alpha_makes_the_model_non_convex():
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(bounds=(-1, 3), initialize=-0.9), pyo.Var(bounds=(0, 1))
+    m.a = pyo.Param(initialize=1, mutable=True)
+    m.f, m.g = pyo.Objective(expr=m.a * m.x**2 + 0.5 * m.x + m.y), pyo.Objective(expr=-m.y)
+    moo.set_fuzzy(m.a, (-1, 1, 2))
+    driver = moo.Driver(m, alpha=1, starts=8)
+    driver.set_alpha(0)
+    assert driver.ideal["f"] == approx(-(3**2) + 0.5 * 3)

@@ -5,6 +5,7 @@ import threading
 
 import pyomo.environ as pyo
 import pytest
+from pyomo.mpec import Complementarity, complements
 from pytest import approx
 
 import pyomo_moo as moo
@@ -203,6 +204,10 @@ def changed(build, change):
     return m
 
 
+def add_complementarity(m):
+    m.either = Complementarity(expr=complements(m.x[0] >= 3, m.x[0] <= 7))
+
+
 def add_param_without_value(m):
     m.p = pyo.Param(mutable=True)
     m.c = pyo.Constraint(expr=m.p * m.x[0] <= 30)
@@ -212,6 +217,9 @@ def add_param_without_value(m):
     ("build", "words"),
     [
         (lambda: zoo.tank(discretized=False), "'t' is not discretized. Apply 'dae.collocation'"),
+        (lambda: changed(zoo.reactor_choice, lambda m: m.choice.deactivate()), "'small' is in no active Disjunction"),
+        (lambda: changed(zoo.flowsheet_twin, lambda m: setattr(m.x[0], "domain", pyo.RangeSet(3, 7, 2))), "domain"),
+        (lambda: changed(zoo.flowsheet_twin, add_complementarity), "mpec.simple_disjunction"),
         (lambda: zoo.flowsheet(expanded=False), "network.expand_arcs"),
         (lambda: changed(zoo.reactor_choice, lambda m: m.flow.setub(None)), "Bound the variables"),
         (lambda: changed(zoo.flowsheet_twin, lambda m: m.x.fix()), r"'x\[0\]' is fixed but has no value"),

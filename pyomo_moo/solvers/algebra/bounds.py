@@ -33,14 +33,14 @@ def integrality(variables: Sequence[Any]) -> np.ndarray:
     """Which variables are integers. Any other kind of discrete domain is refused."""
     by_domain: dict[int, bool] = {}
     for variable in variables:
-        if id(variable.domain) not in by_domain:
-            if not (variable.is_continuous() or variable.is_integer()):
-                raise ModelError(
-                    f"The domain of {variable.name!r} is neither an interval nor a range of integers. "
-                    "Model the choice among its values with binary variables."
-                )
+        if id(variable.domain) not in by_domain and (variable.is_continuous() or variable.is_integer()):
             by_domain[id(variable.domain)] = variable.is_integer()
-    return np.array([by_domain[id(variable.domain)] for variable in variables], dtype=bool)
+        if id(variable.domain) not in by_domain and not variable.fixed:
+            raise ModelError(
+                f"The domain of {variable.name!r} is neither an interval nor a range of integers. "
+                "Model the choice among its values with binary variables."
+            )
+    return np.array([by_domain.get(id(variable.domain), False) for variable in variables], dtype=bool)
 
 
 def violations(values: Vector, lower: Vector, upper: Vector, sizes: Vector | float = 1.0) -> Vector:

@@ -50,7 +50,7 @@ class Kernel:
         return np.minimum(first, second), np.maximum(first, second), values
 
     def _mapped(self, result: Any, *inputs: Any) -> Any:
-        function = casadi.Function("kernel", [self._x, self._numbers, self._weights], [result])
+        function = casadi.Function("kernel", [self._x, self._numbers, self._weights], [casadi.densify(result)])
         if not result.numel():
             return MX(0, 1)
         # A call costs as much as some fifty operations, so many copies of a short function are run in batches.

@@ -4,11 +4,10 @@ import math
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.core.base.component import ActiveComponent
 
+from pyomo_moo.core.discovery import unread_components
 from pyomo_moo.core.errors import ModelError, SolverError
 
-_UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
 _REMEDIES = {
     "SOSConstraint": "Write it with binary variables (for a Piecewise, pw_repn='INC'), or name a solver that takes it.",
     "Disjunct": "Apply 'gdp.bigm' or 'gdp.hull' first.",
@@ -25,10 +24,10 @@ def refuse_unsupported(model: Any) -> None:
         if ctype.__name__ == "DerivativeVar":
             name = next(model.component_objects(ctype, active=True)).name
             raise ModelError(f"The derivative {name!r} is not discretized. Apply 'dae.collocation' first.")
-        if issubclass(ctype, ActiveComponent) and ctype not in _UNDERSTOOD and ctype.__name__ != "Port":
-            for member in model.component_data_objects(ctype, active=True):
-                remedy = _REMEDIES.get(ctype.__name__, "Transform it into constraints first.")
-                raise SolverError(f"The embedded solver cannot take the {ctype.__name__} {member.name!r}. {remedy}")
+    for member in unread_components(model):
+        kind = member.ctype.__name__
+        remedy = _REMEDIES.get(kind, "Transform it into constraints first.")
+        raise SolverError(f"The embedded solver cannot take the {kind} {member.name!r}. {remedy}")
 
 
 def scaling_factors(model: Any) -> dict[int, float]:

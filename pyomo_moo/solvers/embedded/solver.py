@@ -30,6 +30,8 @@ _REMEMBERED = 4
 class EmbeddedSolver:
     """Ipopt, or Bonmin if `integer`. A new live member costs a recompilation; every other change is only numbers."""
 
+    _isolation: Isolation | None
+
     def __init__(self, program: Program, choice: SolverChoice, *, integer: bool) -> None:
         self.name = "moo.bonmin" if integer else "moo.ipopt"
         self._program, self._tee, self._integer = program, choice.tee, integer
@@ -99,7 +101,7 @@ class EmbeddedSolver:
         self._problem = Problem(self._program.model, self._static_rows, live, scaled=self._scaled)
         self._engine = Engine(self._problem, self._options, tee=self._tee, integer=self._integer)
         self._recent: deque[tuple[Vector, Point, Instance]] = deque(maxlen=_REMEMBERED)
-        self._isolation: Isolation | None = None
+        self._isolation = None
         self._read_columns = self._gauge.reader(self._problem.variables)
         self._write_values = self._gauge.writer(self._problem.variables)
 

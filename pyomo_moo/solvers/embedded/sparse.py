@@ -45,5 +45,5 @@ def summed(entries: Sequence[Entries], height: int, width: int) -> Any:
     if not len(places):
         return MX(height, width)
     adder = casadi.DM.ones(_pattern(place, np.arange(len(place)), len(places), len(place)))
-    nonzeros = casadi.mtimes(adder, casadi.vertcat(*values))
+    nonzeros = casadi.densify(casadi.mtimes(adder, casadi.vertcat(*values)))
     return casadi.sparsity_cast(nonzeros, _pattern(places % height, places // height, height, width))

@@ -1,14 +1,12 @@
 """What the plots and the explorer read from a driver's private copy of the model."""
 
-import sys
 import textwrap
 from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
-import pyomo.environ as pyo
-
 from pyomo_moo.core.cloning import clone
 from pyomo_moo.core.fuzzy import fuzzy_marks
+from pyomo_moo.formulations.blocks import units_of
 from pyomo_moo.ui.plots.axes import Axis
 
 if TYPE_CHECKING:
@@ -56,13 +54,6 @@ def front_of(driver: "Driver", **options: Any) -> "Front":
 
 def _unit(component: Any, expression: Any) -> str:
     """Its physical units, or else the beginning of its `doc`."""
-    if "pint" in sys.modules:  # otherwise no model has units, and asking would import pint
-        from pyomo.core.base.units_container import UnitsError
-
-        try:
-            units = pyo.units.get_units(expression)
-        except UnitsError:
-            units = None
-        if units is not None and str(units) != "dimensionless":
-            return str(units)
+    if (units := units_of(expression)) is not None:
+        return str(units)
     return textwrap.shorten(str(component.parent_component().doc or ""), 60, placeholder="…")
