@@ -13,7 +13,7 @@ explore: $(VENV)/.full
 test: $(VENV)/.full
 	$(BIN)/python -m pytest -n 2 --dist worksteal
 
-lint: $(VENV)/.full
+lint: $(VENV)/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -33,5 +33,9 @@ $(VENV)/.base: setup.cfg | $(BIN)/python
 	touch $@
 
 $(VENV)/.full: setup.cfg | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[ui,cluster,test,lint]"
+	$(BIN)/python -m pip install --quiet --editable ".[ui,cluster,test]"
 	touch $@ $(VENV)/.base
+
+$(VENV)/.lint: $(VENV)/.full
+	$(BIN)/python -m pip install --quiet --editable ".[lint]"
+	touch $@

@@ -34,7 +34,7 @@ class Benson(Search):
         rounding = 1e-14 * float((np.abs(self._ideal) / self._span).max())
         self._tolerance = rounding + (_SIMPLEX_TOLERANCE if self._solver == "highs" else _OTHER_TOLERANCE)
         self._envelope = Envelope(self._scaled(known[0]), self._tolerance)
-        self._found = [known[0]]
+        self._found, self._anchors, self._resolution = [known[0]], known, ranges.resolution
         self._doubt = ""
         for point in known[1:]:
             self._add(point)
@@ -71,8 +71,11 @@ class Benson(Search):
 
     def points(self) -> list[Point]:
         vertices = [point for point, kept in zip(self._found, self._envelope.extreme(), strict=True) if kept]
+        for index, anchor in enumerate(self._anchors):  # an optimum counts, however little of a range it stands out by
+            if min(point.objectives[index] for point in vertices) > anchor.objectives[index] + self._resolution[index]:
+                vertices.append(anchor)
         if not self.verdict().complete:
-            return vertices
+            return vertices[: self._wanted]
         return [replace(point, optimal=True, efficiency="proper") for point in vertices]  # as in any LP
 
     def count(self) -> int:

@@ -23,7 +23,7 @@ from pyomo_moo.core.solution import Point
 from pyomo_moo.fronts.search import Search
 from pyomo_moo.fronts.tasks import Result, Task
 
-_STAGES = ("anchors", "benson", "search_region", "spread")
+_STAGES = ("anchors", "finer anchors", "benson", "search_region", "spread")
 _NUMBERS = ("weights", "max_weights", "reference", "bounds")  # in minimised form; null is no bound
 
 

@@ -26,6 +26,7 @@ from pyomo_moo.fronts.tasks import Result, Task
 from pyomo_moo.fronts.zones import Zones
 
 _FINEST_STEP = 1e-5  # in the solver's units, for an objective whose coefficients have no common step
+_COARSEST = 0.01  # that such a step may be, as a share of the smallest coefficient
 _MARGIN = 0.75  # in steps: "below u" is put to the solver as "at most u - 0.75"
 _TRUSTED_WEIGHT = 5e-6  # of a step, in the solver's units; a lighter one may be lost in its tolerances
 _ROUNDING = 0.1  # in steps
@@ -89,7 +90,8 @@ class SearchRegion(Search):
             self._setbacks[task.key] += 1
             if self._setbacks[task.key] > _RETRIES:
                 raise SolverError(
-                    f"The answers of the solver {self._problem.runner.solver.name!r} contradict each other."
+                    f"The answers of the solver {self._problem.runner.solver.name!r} contradict each other. "
+                    "Tighten its integrality tolerance, or use another solver."
                 )
             return
         if result.point is not None:
@@ -100,7 +102,7 @@ class SearchRegion(Search):
         self._zones.close(corner + _ROUNDING)
 
     def points(self) -> list[Point]:
-        points = self._found.points
+        points = self._found.points[: self._wanted]
         if not self.verdict().complete:
             return points
         return [
@@ -114,13 +116,20 @@ class SearchRegion(Search):
         return len(self._found.points)
 
     def verdict(self) -> Verdict:
-        if len(self._zones.upper):
+        if len(self._zones.upper) or self.count() > (self._wanted or np.inf):
             return Verdict(False, f"The {self._wanted} points that were asked for have been found.")
         if not self._problem.convex:
             return Verdict(False, "The solver found no further point, which on a non-convex model is no proof.")
         if self._doubt:
             return Verdict(False, self._doubt)
-        names = self._problem.objectives.names
+        names, scaling = self._problem.objectives.names, self._problem.scaling
+        blurred = np.where(self._stepped, scaling.unit > scaling.step, self._step > _COARSEST * scaling.finest)
+        for index in np.flatnonzero(blurred):
+            return Verdict(
+                False,
+                f"The solver found no further point, but the coefficients of {names[index]!r} have too many digits "
+                "for that to be a proof. Round them, so that the largest is at most 1e7 of their common step.",
+            )
         limits = ", ".join(f"{self._step[i]:.1g} in {names[i]}" for i in np.flatnonzero(~self._stepped))
         return Verdict(True, "Every non-dominated point was found" + (f", to within {limits}." if limits else "."))
 

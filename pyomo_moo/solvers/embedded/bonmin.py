@@ -22,7 +22,8 @@ _OPTIONS = {
     "algorithm": "B-BB",
     "allowable_gap": 0.0,
     "allowable_fraction_gap": 0.0,
-    "cutoff_decr": 1e-9,  # by default a solution must be better by 1e-5 to count
+    # By default a solution must be better by 1e-5 to count. Below Ipopt's own error, ties would never be pruned.
+    "cutoff_decr": 1e-7,
     "print_level": 0,
 }
 _GAPS = ("allowable_gap", "allowable_fraction_gap")
@@ -45,10 +46,33 @@ class Bonmin:
             found = self._search(aimless, start.x, budget)
             return relaxed if found.status is Status.OPTIMAL else replace(found, point=None)
         near = relaxed.status is Status.OPTIMAL and relaxed.point is not None and np.abs(relaxed.point.x).max() < FAR
-        ending = self._search(instance, relaxed.point.x if near and relaxed.point else start.x, budget)
+        ending = self._search(
+            self._fenced(instance, relaxed, budget), relaxed.point.x if near and relaxed.point else start.x, budget
+        )
         if ending.status is Status.OPTIMAL and any(self._options[gap] > 0 for gap in _GAPS):
             return replace(ending, status=Status.LIMIT, message="Bonmin stopped within the gap that its options allow.")
         return ending
+
+    def _fenced(self, instance: Instance, relaxed: Ending, budget: Budget) -> Instance:
+        """An integer that costs nothing drifts towards an infinite bound, and branching follows it for ever.
+
+        It gets a distant bound, unless that would make the relaxation worse.
+        """
+        problem = self._problem
+        lower = np.where(
+            problem.integer & np.isinf(instance.lower), np.minimum(instance.upper, 0) - FAR, instance.lower
+        )
+        upper = np.where(
+            problem.integer & np.isinf(instance.upper), np.maximum(instance.lower, 0) + FAR, instance.upper
+        )
+        if relaxed.point is None or (np.array_equal(lower, instance.lower) and np.array_equal(upper, instance.upper)):
+            return instance
+        fenced = replace(instance, lower=lower, upper=upper)
+        within = self._ipopt.solve(fenced, Point(np.clip(relaxed.point.x, lower, upper)), budget)
+        if within.status is not Status.OPTIMAL or within.point is None:
+            return instance
+        before, after = (problem.objective_value(instance, ending.x) for ending in (relaxed.point, within.point))
+        return fenced if after <= before + 1e-4 * max(1.0, abs(before)) else instance
 
     def _search(self, instance: Instance, x: Vector, budget: Budget) -> Ending:
         problem, options = self._problem, dict(self._options)

@@ -31,6 +31,8 @@ def legacy_options(solver: Any, options: Mapping[str, Any], seconds: float | Non
         for base in type(solver).__mro__:
             if base.__name__ in _GAP_OPTIONS and not _sets_gap(own):
                 merged[_GAP_OPTIONS[base.__name__]] = 0
+            if base.__name__ == "CBCSHELL" and "preprocess" not in own:
+                merged["preprocess"] = "off"  # with it, CBC misses optima under tight bounds on an objective
             if (option := _TIME_OPTIONS.get(base.__name__)) and seconds is not None:
                 merged[option] = min(seconds, float(own.get(option, math.inf)))
     return merged
