@@ -8,6 +8,7 @@ from pytest import approx
 
 import pyomo_moo as moo
 from pyomo_moo.examples import lp3, truss
+from pyomo_moo.solvers.external import executables
 from tests.models import random_linear, two_objectives, values
 from tests.preferences import preferences_for
 
@@ -49,3 +50,12 @@ def test_the_users_options_reach_the_solver():
 def test_a_solver_that_does_not_fit(first, domain, solver, words):
     with pytest.raises(moo.SolverError, match=words):
         moo.Driver(two_objectives(first, lambda x: -x[0], bounds=(0, 3), within=domain), solver=solver)
+
+
+def test_external_functions_go_to_the_executable_or_say_how_to_get_one(monkeypatch):
+    m = two_objectives(lambda x: x[0], lambda x: -x[0], bounds=(0, 3))
+    m.property = pyo.ExternalFunction(lambda x: x**2)
+    m.f.expr += m.property(m.x[0])
+    monkeypatch.setattr(executables, "find_ipopt", lambda: None)
+    with pytest.raises(moo.SolverError, match="conda install -c conda-forge ipopt"):
+        moo.Driver(m)
