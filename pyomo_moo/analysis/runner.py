@@ -12,8 +12,7 @@ from pyomo_moo.analysis.settings import Settings
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import CancelledError, InfeasibleError, LimitError, MooError, SolverError, UnboundedError
 from pyomo_moo.core.model_class import ModelClass
-from pyomo_moo.core.private_copy import values_of
-from pyomo_moo.solvers.linear_form import bounds_of
+from pyomo_moo.solvers.algebra.bounds import values_of, variable_bounds
 from pyomo_moo.solvers.protocol import Outcome, Program, Status
 from pyomo_moo.solvers.selection import compile_program
 
@@ -129,7 +128,7 @@ class Runner:
     def box(self) -> Vector:
         """The variables' lower and upper bounds."""
         if self._box is None:
-            self._box = np.array([bounds_of(x) for x in self.program.variables], dtype=float).reshape(-1, 2).T
+            self._box = np.array(variable_bounds(self.program.variables))
         return self._box
 
     def _scattered_starts(self) -> Iterator[Vector]:

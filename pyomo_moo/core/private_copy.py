@@ -1,10 +1,8 @@
 """The copy of a user's model that solving happens on, so that their own is never touched."""
 
-from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 from pyomo.core.expr.visitor import identify_variables
@@ -12,7 +10,6 @@ from pyomo.gdp import Disjunct, Disjunction
 
 from pyomo_moo.core.alpha_cut import AlphaCut, cut_of, free_parameters
 from pyomo_moo.core.applied import applied, remove_latest
-from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.cloning import clone
 from pyomo_moo.core.discovery import check_model, find_objectives, unread_components
 from pyomo_moo.core.errors import ModelError, listing
@@ -94,11 +91,6 @@ class PrivateCopy:
         applied(self.model).append(cut)
         self.live_blocks.append(cut.block)
         return cut
-
-
-def values_of(variables: Sequence[Any]) -> Vector:
-    """The variables' present values, NaN for none."""
-    return np.array([variable.value for variable in variables], dtype=float)
 
 
 def _check_fixed_values(variables: list[Any]) -> None:

@@ -11,11 +11,12 @@ from contextlib import nullcontext
 from multiprocessing.connection import wait
 from typing import Any
 
+import cloudpickle
 from pyomo.core.base.initializer import ConstantInitializer, IndexedCallInitializer, ScalarCallInitializer
 
 from pyomo_moo.analysis.problem import Problem
 from pyomo_moo.analysis.settings import Settings
-from pyomo_moo.core.errors import ModelError, MooError
+from pyomo_moo.core.errors import ModelError
 from pyomo_moo.core.private_copy import PrivateCopy
 from pyomo_moo.core.recursion import with_deep_stack
 from pyomo_moo.formulations.scaling import Scaling
@@ -29,10 +30,6 @@ _stop = threading.Event()
 
 def pack(copy: PrivateCopy, settings: Settings) -> bytes:
     """The model as it is sent. Its rules have done their work, so they and the data they hold stay behind."""
-    try:
-        import cloudpickle
-    except ImportError:
-        raise MooError("Workers need cloudpickle. Run `pip install cloudpickle`.") from None
 
     class WithoutRules(cloudpickle.Pickler):
         def reducer_override(self, part: Any) -> Any:

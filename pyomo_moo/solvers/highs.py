@@ -11,6 +11,7 @@ import numpy as np
 
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import SolverError, unknown_name
+from pyomo_moo.solvers.algebra.bounds import values_of
 from pyomo_moo.solvers.highs_effort import Effort
 from pyomo_moo.solvers.highs_model import HighsModel
 from pyomo_moo.solvers.interrupt import stop_requests
@@ -57,7 +58,7 @@ class HighsSolver:
         self._effort = Effort(self._highs)
         self._loosest, self._deadline = 1e-6, math.inf
         self._program = program
-        self._initial = np.array([x.value for x in program.variables], dtype=float)
+        self._initial = values_of(program.variables)
         self._model = HighsModel(program, self._highs)
         self._outputs = np.zeros((len(program.outputs), len(program.variables)))
         self._output_constants = np.zeros(len(program.outputs))

@@ -10,7 +10,7 @@ from pyomo.repn import generate_standard_repn
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import ModelError, SolverError
 from pyomo_moo.core.recursion import with_deep_stack
-from pyomo_moo.solvers.algebra.bounds import integrality
+from pyomo_moo.solvers.algebra.bounds import integrality, variable_bounds
 from pyomo_moo.solvers.protocol import Program
 
 
@@ -43,7 +43,7 @@ class LinearForm:
     def __init__(self, program: Program) -> None:
         self.variables = list(program.variables)
         self.column = {id(variable): index for index, variable in enumerate(self.variables)}
-        self.lower, self.upper = np.array([bounds_of(x) for x in self.variables], dtype=float).reshape(-1, 2).T.copy()
+        self.lower, self.upper = variable_bounds(self.variables)
         self.integer = integrality(self.variables) & np.array([not x.fixed for x in self.variables], dtype=bool)
         self.rows = program.static_constraints()
 
