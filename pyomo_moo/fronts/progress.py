@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pyomo_moo.core.errors import PreferenceError
+from pyomo_moo.core.notebook import in_notebook
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ def reporter(progress: Any) -> Iterator[Reporter | None]:
     if callable(progress):
         yield progress
     elif progress or (progress is None and _has_audience()):
-        line = _Line(sys.stderr if not _in_notebook() else sys.stdout)
+        line = _Line(sys.stdout if in_notebook() else sys.stderr)
         try:
             yield line.show
         finally:
@@ -41,13 +42,8 @@ def reporter(progress: Any) -> Iterator[Reporter | None]:
         yield None
 
 
-def _in_notebook() -> bool:
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    return hasattr(shell, "kernel")
-
-
 def _has_audience() -> bool:
-    return _in_notebook() or (sys.stderr is not None and sys.stderr.isatty())
+    return in_notebook() or (sys.stderr is not None and sys.stderr.isatty())
 
 
 class _Line:
