@@ -1,12 +1,13 @@
 import csv
 import json
 import re
+import sys
 
 import pytest
 from pytest import approx
 
 import pyomo_moo as moo
-from pyomo_moo.examples import lp3
+from pyomo_moo.examples import fuzzy, lp3
 from pyomo_moo.methods.registry import all_methods
 from pyomo_moo.ui import demo
 from pyomo_moo.ui.model_files import example_names, load_model
@@ -64,6 +65,15 @@ def test_json_is_alone_on_standard_output(chatty):
     assert all(text in result.stderr for text in ("building", "child process", "HiGHS"))
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="calls the process's own C library")
+def test_what_c_code_has_buffered_stays_out_of_the_json(chatty, monkeypatch):
+    monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)
+    chatty.write_text(CHATTY + "import ctypes\nctypes.CDLL(None).puts(b'from C')\n")
+    result = run("pyomo-moo", "solve", chatty, "--json")
+    assert json.loads(result.stdout)["variables"] == {"x": approx(2)}
+    assert "from C" in result.stderr
+
+
 def test_names_stay_text(chatty):
     name = moo.Driver(load_model(str(chatty))).names[1]
     result = invoke("solve", chatty, "--method=epsilon_constraint", "--objective=f", f"--bound={name}=9")
@@ -76,6 +86,12 @@ def test_payoff():
     expected = {"payoff": dict(table), "ideal": table.ideal, "nadir": table.nadir, "nadir_status": "estimated"}
     assert as_json("payoff", "example:lp3") == expected
     assert invoke("payoff", "example:lp3").stdout.strip() == str(table)
+
+
+def test_payoff_at_an_alpha():
+    expected = moo.Driver(fuzzy.create_model(), alpha=0.5).ideal
+    assert as_json("payoff", "example:fuzzy", "--alpha", "0.5")["ideal"] == approx(expected)
+    assert as_json("payoff", "example:fuzzy")["ideal"] != approx(expected)
 
 
 @pytest.mark.parametrize(
@@ -136,6 +152,19 @@ def test_every_example_runs(name):
 
 def test_an_examples_size_is_an_argument():
     assert len(as_json("solve", "example:energy", "--arg", "hours=24")["variables"]) == 248
+
+
+def test_methods_takes_the_arguments_that_the_model_needs(chatty):
+    chatty.write_text(CHATTY + "def build(size):\n    return model\n")
+    assert "--arg" in refusal("methods", f"{chatty}:build", "--json")
+    assert "asf" in as_json("methods", f"{chatty}:build", "--arg", "size=3")
+
+
+def test_an_output_file_may_be_in_the_home_folder(tmp_path, monkeypatch):
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
+    as_json("front", "example:lp2", "--csv=~/front.csv")
+    assert (tmp_path / "front.csv").is_file()
 
 
 def test_front_as_json_csv_and_plot(tmp_path):

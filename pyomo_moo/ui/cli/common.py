@@ -2,6 +2,7 @@
 
 import ast
 import contextlib
+import ctypes
 import json
 import os
 import sys
@@ -39,10 +40,16 @@ def stacked(*decorators: Callable[[Any], Any]) -> Callable[[Any], Any]:
     return decorate
 
 
+def source_options(*, required: bool) -> Callable[[Any], Any]:
+    return stacked(
+        click.argument("model", required=required),
+        click.argument("data", required=False),
+        click.option("--arg", "arguments", multiple=True, metavar="NAME=VALUE", help="An argument for create_model()."),
+    )
+
+
 model_options = stacked(
-    click.argument("model"),
-    click.argument("data", required=False),
-    click.option("--arg", "arguments", multiple=True, metavar="NAME=VALUE", help="An argument for create_model()."),
+    source_options(required=True),
     click.option("--objectives", multiple=True, metavar="NAME", help="An objective to use; repeat it. Default: all."),
     click.option("--solver", help="A solver's name. Default: the one that fits the model."),
     click.option("--solver-option", "solver_options", multiple=True, metavar="NAME=VALUE", help="A solver's option."),
@@ -52,9 +59,12 @@ model_options = stacked(
     click.option("--seed", type=int, help="The seed of those starting points."),
     click.option("--tee", is_flag=True, default=None, help="Show the solver's log."),
 )
+time_limit_option = click.option(
+    "--time-limit", type=TypedNumber(), metavar="SECONDS", help="The limit for each solve."
+)
 driver_options = stacked(
     model_options,
-    click.option("--time-limit", type=TypedNumber(), metavar="SECONDS", help="The limit for each solve."),
+    time_limit_option,
     click.option("--ideal", multiple=True, metavar="NAME=VALUE", help="Use this ideal point."),
     click.option("--nadir", multiple=True, metavar="NAME=VALUE", help="Use this nadir point."),
     click.option("--journal", metavar="FILE", help="Keep every step in this file, and go on from it if it exists."),
@@ -113,7 +123,7 @@ def open_driver(model: Any, options: dict[str, Any], *, steered: bool = False) -
 def check_output(path: str | None) -> None:
     """Find out before a long solve that its result could not be written."""
     if path is not None:
-        file = Path(path)
+        file = Path(os.path.expanduser(path))
         if file.is_dir() or not file.parent.is_dir() or not os.access(file if file.exists() else file.parent, os.W_OK):
             raise MooError(f"Cannot write {path}: it must be a file in a folder that exists and can be written to.")
 
@@ -142,8 +152,15 @@ def only_json(as_json: bool) -> Iterator[None]:
             yield
     finally:
         sys.stdout.flush()
+        _flush_c_streams()
         os.dup2(stdout, 1)
         os.close(stdout)
+
+
+def _flush_c_streams() -> None:
+    """On a pipe, C holds back what it prints until the process ends, which is after the JSON."""
+    with contextlib.suppress(OSError, AttributeError):
+        ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)
 
 
 def print_json(data: Any) -> None:

@@ -3,28 +3,27 @@
 import shutil
 import textwrap
 from itertools import groupby
+from typing import Any
 
 import click
 
 from pyomo_moo.methods.registry import all_methods
 from pyomo_moo.ui.cli import common
 from pyomo_moo.ui.cli.flags import flags_of
-from pyomo_moo.ui.model_files import load_model
 from pyomo_moo.ui.output import plain
 
 
 @click.command()
-@click.argument("model", required=False)
-@click.argument("data", required=False)
+@common.source_options(required=False)
 @common.json_option
-def methods(model: str | None, data: str | None, as_json: bool) -> None:
+def methods(as_json: bool, **given: Any) -> None:
     """List the methods and the preferences that each takes.
 
     With a MODEL file, the methods that it registers are listed too.
     """
-    if model is not None:
+    if given["model"] is not None:
         with common.only_json(as_json):
-            load_model(model, data)
+            common.open_model(given)
     if as_json:
         common.print_json(
             {
