@@ -59,6 +59,15 @@ def test_every_method_is_offered(journal, method):
     assert driver.current.objectives == approx(moo.Driver(lp3.create_model()).step(method, **preferences).objectives)
 
 
+def test_a_method_that_needs_both_classes_and_a_reference_point_is_asked_for_both(journal):
+    @moo.register_method
+    def both(at, classes, reference_point):
+        return moo.Scalarization(max_weights=1 / at.span, reference=reference_point)
+
+    _, driver = converse(journal, ["both", *CLASSES, *WISH])
+    assert driver.history[-1].preferences.keys() == {"classes", "reference_point"}
+
+
 def test_commands(journal):
     lines = [
         "nimbus",
@@ -121,6 +130,16 @@ def test_without_a_journal_the_end_of_input_saves_one(journal):
     result = invoke("interact", "example:lp3", typed="\n".join(["asf", *WISH, "asf", "1"]))
     assert "Saved to dialogue-2.jsonl" in result.stdout
     assert len(moo.Driver.load("dialogue-2.jsonl", lp3.create_model()).history) == 2
+
+
+def test_a_mistake_in_a_users_method_does_not_lose_the_steps(journal):
+    @moo.register_method
+    def broken(at):
+        return 1 / 0
+
+    with pytest.raises(ZeroDivisionError):
+        invoke("interact", "example:lp3", typed="\n".join(["asf", *WISH, "broken"]))
+    assert len(moo.Driver.load("dialogue-1.jsonl", lp3.create_model()).history) == 2
 
 
 def test_save_asks_before_replacing_a_file(journal):

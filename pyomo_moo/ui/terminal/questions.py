@@ -75,7 +75,7 @@ def ask_each(driver: Driver, form: forms.PerObjective, *, optional: bool = False
 def ask_preferences(driver: Driver, method: Method) -> dict[str, Any]:
     answers: dict[str, Any] = {}
     for name, form in method.preferences.items():
-        if name == "reference_point" and "classes" in method.preferences:
+        if name == "reference_point" and name in method.defaults and "classes" in method.preferences:
             continue  # it would only say the classes again
         optional = name in method.defaults and name != "classes"
         say(f"{form.help}{' (Enter for the default.)' if optional else ''}")

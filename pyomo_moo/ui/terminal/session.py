@@ -56,6 +56,9 @@ class Session:
         except (KeyboardInterrupt, EOFError):
             say("")
             self._rescue()
+        except Exception:  # such as a mistake in a user's own method, whose author needs the traceback
+            self._rescue()
+            raise
         if self._journal is not None:
             say(f"The dialogue is kept in {self._journal}.")
 
