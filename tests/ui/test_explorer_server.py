@@ -18,7 +18,7 @@ from dash import html
 
 import pyomo_moo as moo
 from pyomo_moo.examples import lp3
-from pyomo_moo.methods.registry import all_methods
+from pyomo_moo.methods.registry import all_methods, find_method
 from pyomo_moo.ui.explorer import forms
 from pyomo_moo.ui.explorer.fields import Fields
 from pyomo_moo.ui.explorer.session import Session
@@ -143,6 +143,19 @@ def test_a_methods_form_has_a_field_for_each_preference_and_gives_a_step_or_asks
         assert "on the page" not in str(error)
     else:
         assert driver.history[-1].method == method.name
+
+
+def test_no_rate_is_left_out_of_a_form_while_no_objective_is_chosen(driver):
+    @moo.register_method
+    def traded(at, rates, objective=None):
+        return moo.Scalarization(weights=rates)
+
+    def rates(drafts):
+        parts = html.Div(forms.draw(View(Session(driver), drafts), find_method("traded")))._traverse()
+        return [part.name[-1] for part in parts if "/rates/" in getattr(part, "name", "")]
+
+    assert rates({}) == ["0", "1", "2"]
+    assert rates({"method/traded/objective": "1"}) == ["0", "2"]
 
 
 def _value_shown(control):

@@ -96,10 +96,12 @@ def _controls(view: View, method: Method, name: str) -> list[Any]:
 
 def _per_objective(view: View, method: Method, name: str, preference: PerObjective) -> list[Any]:
     required = name not in method.defaults and preference.absent is None
-    skipped = view.draft(_key(method, "objective"), "0") if preference.others_only else None
+    skipped = None
+    if preference.others_only and "objective" in method.preferences:
+        skipped = view.draft(_key(method, "objective"), "" if "objective" in method.defaults else "0")
     boxes = []
     for index, axis in enumerate(view.axes):
-        if str(index) == skipped and "objective" in method.preferences:
+        if str(index) == skipped:
             continue
         if preference.levels:
             start = axis.editable(view.current.objectives[axis.name])
