@@ -1,3 +1,4 @@
+import pickle
 import subprocess
 import sys
 import threading
@@ -76,6 +77,13 @@ def test_an_axis_has_the_units_of_its_objective_or_else_its_doc():
     m.mass = pyo.Objective(expr=m.x, doc="not a unit")
     m.payload = pyo.Objective(expr=2 * m.x, sense=pyo.maximize)
     assert moo.Driver(m).plot().layout.xaxis.title.text == "mass (kg, min)"
+    assert moo.pareto_front(m).plot().layout.xaxis.title.text == "mass (kg, min)"
+
+
+def test_a_front_has_units_until_pickling_parts_it_from_its_model():
+    front = moo.pareto_front(energy.create_model(6), ["land", "cost"], points=3)
+    assert front.plot().layout.xaxis.title.text == "land (km², min)"
+    assert pickle.loads(pickle.dumps(front)).plot().layout.xaxis.title.text == "land (min)"
 
 
 @pytest.mark.parametrize("count", [2, 3, 4])

@@ -6,7 +6,7 @@ from pyomo_moo.methods.registry import find_method
 from pyomo_moo.ui.explorer import dialogues, forms, fuzzy
 from pyomo_moo.ui.explorer.request import Action, Request
 from pyomo_moo.ui.explorer.widgets import counted
-from pyomo_moo.ui.plots.snapshot import front_of
+from pyomo_moo.ui.plots.private_model import front_of
 
 
 def _wish(request: Request) -> str | None:

@@ -10,8 +10,8 @@ import plotly.graph_objects as go
 from pyomo_moo.core.errors import MooError
 from pyomo_moo.ui.plots.axes import Axis
 from pyomo_moo.ui.plots.parallel import brushable, polylines
+from pyomo_moo.ui.plots.private_model import axes_of, front_units
 from pyomo_moo.ui.plots.scatter import plane, space
-from pyomo_moo.ui.plots.snapshot import axes_of
 from pyomo_moo.ui.plots.style import Layer
 
 if TYPE_CHECKING:
@@ -78,8 +78,9 @@ def _scatter(axes: Sequence[Axis], layers: Sequence[Layer]) -> Any:
 
 
 def _axes_of_front(front: "Front") -> list[Axis]:
-    axes = []
+    axes, units = [], front_units(front)
     for (name, sense), column in zip(front.senses.items(), front.points.T.tolist(), strict=True):
         best, worst = (min(column), max(column)) if sense == "min" else (max(column), min(column))
-        axes.append(Axis(name, sense, (front.ideal or {}).get(name, best), (front.nadir or {}).get(name, worst)))
+        ideal, nadir = (front.ideal or {}).get(name, best), (front.nadir or {}).get(name, worst)
+        axes.append(Axis(name, sense, ideal, nadir, units.get(name, "")))
     return axes

@@ -1,11 +1,15 @@
-"""What the plots and the explorer read from a driver's private copy of the model."""
+"""What the plots and the explorer read from the private copy of the model behind a driver or a front."""
 
 import textwrap
 from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
+import pyomo.environ as pyo
+
 from pyomo_moo.core.cloning import clone
 from pyomo_moo.core.fuzzy import fuzzy_marks
+from pyomo_moo.core.model_class import declared
+from pyomo_moo.core.solution import layout_of
 from pyomo_moo.formulations.blocks import units_of
 from pyomo_moo.ui.plots.axes import Axis
 
@@ -24,6 +28,13 @@ def axes_of(driver: "Driver") -> list[Axis]:
     senses, ideal, nadir = driver.senses, driver.ideal, driver.nadir
     units = zip(driver.names, _UNITS[driver], strict=True)
     return [Axis(name, senses[name], ideal[name], nadir[name], unit) for name, unit in units]
+
+
+def front_units(front: "Front") -> dict[str, str]:
+    """By the objectives' names. Empty for a front that has been pickled, since that carries no model."""
+    variables = getattr(layout_of(front.solutions[0])[1], "components", None)
+    objectives = declared(variables[0].model(), pyo.Objective) if variables else []
+    return {each.name: _unit(each, each.expr) for each in objectives if each.name in front.names}
 
 
 def model_name(driver: "Driver") -> str:
