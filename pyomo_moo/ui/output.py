@@ -1,12 +1,12 @@
 """What the command line and the terminal dialogue print."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import click
 
 from pyomo_moo.core.solution import Solution
 from pyomo_moo.core.text import Table, printable
+from pyomo_moo.interactive.driver import Driver
 
 _BAR = 20
 
@@ -22,10 +22,10 @@ def show(table: object) -> None:
     click.echo(f"{click.style(title, bold=True)}\n{body}\n")
 
 
-def ranges_table(driver: Any, title: str, objectives: dict[str, float] | None = None) -> Table:
-    """Each objective between its ideal and its nadir, at the current solution unless other values are given."""
+def ranges_table(driver: Driver, title: str) -> Table:
+    """Each objective of the current solution between its ideal and its nadir."""
     ideal, nadir, rows = driver.ideal, driver.nadir, []
-    for name, value in (objectives or driver.current.objectives).items():
+    for name, value in driver.current.objectives.items():
         width = nadir[name] - ideal[name]
         place = round(_BAR * min(max((value - ideal[name]) / width, 0), 1)) if width else 0
         rows.append(

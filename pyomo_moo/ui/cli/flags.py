@@ -16,10 +16,13 @@ from pyomo_moo.ui.typed import read_class, read_flag
 _SHORT = {"reference_point": "ref", "classes": "class"}
 
 
-def flags_of(name: str) -> list[str]:
+def flag_of(name: str) -> str:
+    """How a preference is usually given."""
+    return _spellings(name)[0] if name in VOCABULARY else f"--set {name}=..."
+
+
+def _spellings(name: str) -> list[str]:
     """The usual spelling first. A flag that is repeated for each objective or number also goes in the singular."""
-    if name not in VOCABULARY:
-        return [f"--set {name}=..."]
     short = _SHORT.get(name, name.removesuffix("s") if isinstance(VOCABULARY[name], PerObjective | Numbers) else name)
     spellings = [name] if short != name and short in VOCABULARY else [short, name]
     return [f"--{spelling.replace('_', '-')}" for spelling in dict.fromkeys(spellings)]
@@ -27,21 +30,21 @@ def flags_of(name: str) -> list[str]:
 
 def _option(name: str, preference: Preference) -> Any:
     if isinstance(preference, Flag):
-        return click.option(*flags_of(name), name, is_flag=True, default=None, help=preference.help)
+        return click.option(*_spellings(name), name, is_flag=True, default=None, help=preference.help)
     shapes = {Classes: "NAME=CLASS[:LEVEL]", PerObjective: "NAME=VALUE", Number: "NUMBER", Numbers: "NUMBER"}
     metavar = next((shape for form, shape in shapes.items() if isinstance(preference, form)), "NAME")
-    return click.option(*flags_of(name), name, multiple=True, metavar=metavar, help=preference.help)
+    return click.option(*_spellings(name), name, multiple=True, metavar=metavar, help=preference.help)
 
 
 preference_options = stacked(
     *(_option(name, preference) for name, preference in VOCABULARY.items()),
-    click.option("--set", "custom", multiple=True, metavar="KEY=VALUE", help="A preference of a method of your own."),
+    click.option("--set", "custom", multiple=True, metavar="NAME=VALUE", help="A preference of a method of your own."),
 )
 
 
 def take_preferences(given: dict[str, Any]) -> dict[str, Sequence[str]]:
     """Remove the preferences from a command's arguments, and return the texts of those that were given."""
-    found = {name: given.pop(name) for name in VOCABULARY if name in given}
+    found = {name: given.pop(name) for name in VOCABULARY}
     texts = {name: ["yes"] if value is True else list(value) for name, value in found.items() if value}
     for setting in given.pop("custom"):
         name, _, text = setting.partition("=")
@@ -50,15 +53,15 @@ def take_preferences(given: dict[str, Any]) -> dict[str, Sequence[str]]:
 
 
 def read_preferences(method: Method, texts: dict[str, Sequence[str]]) -> dict[str, Any]:
-    spelled = ", ".join(flags_of(name)[0] for name in method.preferences) or "none"
+    spelled = ", ".join(flag_of(name) for name in method.preferences) or "none"
     for name in texts.keys() - method.preferences.keys():
         if name in VOCABULARY:
-            raise PreferenceError(f"The method {method.name!r} does not take {flags_of(name)[0]}. It takes {spelled}.")
+            raise PreferenceError(f"The method {method.name!r} does not take {flag_of(name)}. It takes {spelled}.")
         raise PreferenceError(unknown_name("preference", name, method.preferences))
     for name, preference in method.preferences.items():
         if name not in texts and name not in method.defaults:
-            raise PreferenceError(f"The method {method.name!r} needs {flags_of(name)[0]} (`{name}`). {preference.help}")
-    return {name: _read(method.preferences[name], entries, flags_of(name)[0]) for name, entries in texts.items()}
+            raise PreferenceError(f"The method {method.name!r} needs {flag_of(name)} (`{name}`). {preference.help}")
+    return {name: _read(method.preferences[name], entries, flag_of(name)) for name, entries in texts.items()}
 
 
 def _read(preference: Preference, texts: Sequence[str], flag: str) -> Any:

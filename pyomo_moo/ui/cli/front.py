@@ -4,7 +4,6 @@ from typing import Any
 
 import click
 
-from pyomo_moo.core.errors import MooError
 from pyomo_moo.ui.cli import common
 from pyomo_moo.ui.output import show
 
@@ -35,8 +34,5 @@ def front(csv: str | None, plot: str | None, as_json: bool, **given: Any) -> Non
     else:
         show(result)
     if csv is not None:
-        try:
-            result.to_csv(csv)
-        except OSError as error:
-            raise MooError(f"Cannot write {csv}: {error.strerror or error}.") from None
+        result.to_csv(csv)
     write_plot(result)

@@ -9,7 +9,7 @@ import click
 
 from pyomo_moo.methods.registry import all_methods
 from pyomo_moo.ui.cli import common
-from pyomo_moo.ui.cli.flags import flags_of
+from pyomo_moo.ui.cli.flags import flag_of
 from pyomo_moo.ui.output import plain
 
 
@@ -45,9 +45,7 @@ def methods(as_json: bool, **given: Any) -> None:
     for kind, group in groupby(all_methods(), key=lambda method: method.kind):
         click.secho(plain(kind.capitalize()), bold=True)
         for method in group:
-            flags = ("[{}]" if name in method.defaults else "{}" for name in method.preferences)
-            usage = " ".join(
-                shape.format(flags_of(name)[0]) for shape, name in zip(flags, method.preferences, strict=True)
-            )
+            flags = (f"[{flag_of(name)}]" if name in method.defaults else flag_of(name) for name in method.preferences)
+            usage = " ".join(flags)
             click.echo(plain("\n".join(filter(None, [f"  {method.name}", wrap(method.summary), wrap(usage)]))))
         click.echo()

@@ -1,10 +1,10 @@
 """The explorer: a web page on which a decision maker steers a driver. Needs the extra `ui`."""
 
 import contextlib
-import sys
 import webbrowser
 from typing import TYPE_CHECKING
 
+from pyomo_moo.core.notebook import in_notebook
 from pyomo_moo.ui.extra import require
 
 require("The explorer", "dash", "plotly")
@@ -32,7 +32,7 @@ def explore(
             `close()` is called on the result.
     """
     explorer = serve(driver, host, port)
-    notebook = _in_notebook()
+    notebook = in_notebook()
     if block is None:
         block = not notebook
     if notebook:
@@ -50,8 +50,3 @@ def explore(
     except KeyboardInterrupt:
         explorer.close()
     return explorer
-
-
-def _in_notebook() -> bool:
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    return getattr(shell, "kernel", None) is not None

@@ -65,7 +65,7 @@ def options(choices: Mapping[str, str], chosen: str) -> list[Any]:
     return [html.Option(label, value=value, selected=value == chosen) for value, label in choices.items()]
 
 
-def menu(view: View, key: str, choices: Mapping[str, str], default: str = "", redraws: bool = False) -> Any:
+def menu(view: View, key: str, choices: Mapping[str, str], default: str, redraws: bool = False) -> Any:
     children = options(choices, view.draft(key, default))
     return html.Select(children, id=key, name=key, **(data(redraws="") if redraws else {}))
 

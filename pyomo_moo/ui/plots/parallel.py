@@ -45,7 +45,7 @@ def polylines(axes: Sequence[Axis], layers: Sequence[Layer]) -> go.Figure:
             y=[share for point in layer.points for share in (*map(Axis.share, axes, map(float, point)), None)],
             hovertext=[tooltip for tooltip in layer.tooltips(axes) for _ in range(vertices)],
             hoverinfo="text",
-            customdata=[f"{layer.kind}:{position}" for position in range(len(layer.points)) for _ in range(vertices)],
+            customdata=[click_id for click_id in layer.click_ids() for _ in range(vertices)],
             line={"color": COLOURS[layer.kind]},
             marker={"color": COLOURS[layer.kind]},
         )

@@ -78,7 +78,7 @@ def _trace(axes: Sequence[Axis], layer: Layer, letters: str) -> dict[str, Any]:
         "marker": {"color": COLOURS[layer.kind], **_MARKERS[layer.kind]},
         "hovertext": layer.tooltips(axes),
         "hoverinfo": "text",
-        "customdata": [f"{layer.kind}:{position}" for position in range(len(layer.points))],
+        "customdata": layer.click_ids(),
     }
     if layer.joined:
         trace |= {"mode": "lines+markers", "line": {"color": COLOURS["front"], "width": 1.5}}

@@ -19,12 +19,16 @@ WORST_TO_BEST = ["#c9a63c", "#4fa596", "#3a7cb0", "#22366f"]
 
 @dataclass(frozen=True)
 class Layer:
-    """Points in the user's signs, each with a label for its tooltip. A click reports a point's kind and position."""
+    """Points in the user's signs, each with a label for its tooltip."""
 
     kind: Literal["front", "path", "current", "ideal", "nadir"]
     points: Sequence[Sequence[float]]
     labels: Sequence[str]
     joined: bool = False  # the segments between neighbours belong to the front too
+
+    def click_ids(self) -> list[str]:
+        """What a click on each point reports. The explorer's script takes it apart."""
+        return [f"{self.kind}:{position}" for position in range(len(self.points))]
 
     def tooltips(self, axes: Sequence[Axis]) -> list[str]:
         def tooltip(label: str, point: Sequence[float]) -> str:
