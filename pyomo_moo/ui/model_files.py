@@ -53,7 +53,7 @@ def load_model(source: str, data: str | None = None, arguments: Mapping[str, Any
     return _instance(found, data, path)
 
 
-def read_file(path: Path) -> bytes:
+def _read_file(path: Path) -> bytes:
     """The file's contents, turned into UTF-8 if a byte-order mark or its zero bytes show it to be something else."""
     try:
         raw = path.read_bytes()
@@ -77,7 +77,7 @@ def _split(source: str) -> tuple[Path, str | None]:
 
 def _run_file(path: Path) -> dict[str, Any]:
     try:
-        text = importlib.util.decode_source(read_file(path))
+        text = importlib.util.decode_source(_read_file(path))
     except (SyntaxError, UnicodeError):
         raise ModelError(f"{path} is not UTF-8. Save it as UTF-8, or declare its encoding in its first line.") from None
     if path.suffix in (".dat", ".ipynb", ".lp", ".mps", ".nl"):
@@ -148,7 +148,7 @@ def _instance(model: Any, data: str | None, path: Path) -> Any:
         return instance
     source = Path(data).expanduser()
     try:
-        text = read_file(source).decode().replace("\r\n", "\n").replace("\r", "\n")
+        text = _read_file(source).decode().replace("\r\n", "\n").replace("\r", "\n")
     except UnicodeError:
         raise ModelError(f"{source} is not UTF-8. Save it as UTF-8.") from None
     with tempfile.TemporaryDirectory() as folder, _users_code(path, f"The data came from {source}."):

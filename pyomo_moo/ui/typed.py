@@ -11,7 +11,7 @@ from pyomo_moo.ui.numbers import read_typed_number
 _YES_AND_NO = {"yes": True, "true": True, "on": True, "no": False, "false": False, "off": False}
 
 
-def read_word(text: str, choices: Sequence[str], what: str) -> str:
+def read_choice(text: str, choices: Sequence[str], what: str) -> str:
     """One of `choices`, in any case, or a beginning that only one of them has."""
     typed = text.strip()
     for matches in (
@@ -27,9 +27,9 @@ def read_word(text: str, choices: Sequence[str], what: str) -> str:
 def read_class(text: str, read_number: Callable[[str], float] = read_typed_number) -> Any:
     """`improve`, `improve 1500`, `keep`, `worsen:0.02` or `free`; the first letter is enough."""
     word, *level = re.split(r"[\s:]+", text.strip(), maxsplit=1)
-    word = read_word(word, CLASS_NAMES, "class")
+    word = read_choice(word, CLASS_NAMES, "class")
     return (word, read_number(level[0])) if level else word
 
 
 def read_flag(text: str) -> bool:
-    return _YES_AND_NO[read_word(text, list(_YES_AND_NO), "answer")]
+    return _YES_AND_NO[read_choice(text, list(_YES_AND_NO), "answer")]

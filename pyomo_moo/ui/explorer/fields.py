@@ -1,5 +1,6 @@
 """What the browser sent from a form. It is only ever read as numbers, or looked up among known words."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -19,7 +20,11 @@ class Fields:
 
     def number(self, key: str, what: str) -> float | None:
         """None if the field is empty. `what` names it in a message."""
-        return read_number(self.text(key), what) if self.text(key) else None
+        return _read(self.text(key), what) if self.text(key) else None
+
+    def numbers(self, key: str, what: str) -> list[float]:
+        """A comma separates them only before a space, since it may also be a decimal mark."""
+        return [_read(text, what) for text in re.split(r";|,\s", self.text(key)) if text.strip()]
 
     def required(self, key: str, what: str) -> float:
         value = self.number(key, what)
@@ -33,7 +38,7 @@ class Fields:
         return choices[self.text(key)]
 
 
-def read_number(text: str, what: str) -> float:
+def _read(text: str, what: str) -> float:
     try:
         return read_typed_number(text)
     except PreferenceError as error:

@@ -1,6 +1,5 @@
 """A method's form, drawn and read from the preferences that it declares."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,7 +8,7 @@ from dash import html
 from pyomo_moo.methods.preferences import Classes, Flag, Numbers, OneObjective, Order, PerObjective
 from pyomo_moo.methods.registry import Method
 from pyomo_moo.ui.explorer import bars, widgets
-from pyomo_moo.ui.explorer.fields import Fields, read_number
+from pyomo_moo.ui.explorer.fields import Fields
 from pyomo_moo.ui.explorer.view import View
 from pyomo_moo.ui.plots.axes import Axis
 
@@ -132,6 +131,6 @@ def _read_one(fields: Fields, method: Method, name: str, axes: Sequence[Axis]) -
         case Flag():
             return fields.choice(key, {"yes": True, "no": False}, what)
         case Numbers():
-            return [read_number(text, what) for text in re.split(r";|,\s", fields.text(key)) if text.strip()] or None
+            return fields.numbers(key, what) or None
         case _:
             return fields.number(key, what)

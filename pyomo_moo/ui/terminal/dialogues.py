@@ -10,7 +10,7 @@ from pyomo_moo.interactive.tradeoff_cuts import TradeoffCuts
 from pyomo_moo.interactive.utopian_walk import UtopianWalk
 from pyomo_moo.methods.preferences import Number, PerObjective
 from pyomo_moo.ui.terminal.questions import ask, ask_each, ask_number, say
-from pyomo_moo.ui.typed import read_word
+from pyomo_moo.ui.typed import read_choice
 
 _AMOUNTS = PerObjective("", minimum=0)
 
@@ -21,7 +21,9 @@ def open_walk(driver: Driver) -> None:
     max_loss = ask_each(driver, _AMOUNTS, optional=True)
     norms = {"none": None, "1": 1, "2": 2, "inf": "inf"}
     question = "norm that limits a step in the variables (1, 2, inf; Enter for none)"
-    driver.utopian_walk(max_loss, norm=ask(question, lambda t: norms[read_word(t, list(norms), "norm")], optional=True))
+    driver.utopian_walk(
+        max_loss, norm=ask(question, lambda t: norms[read_choice(t, list(norms), "norm")], optional=True)
+    )
 
 
 def open_cuts(driver: Driver) -> None:
@@ -58,7 +60,7 @@ def next_move(driver: Driver, dialogue: Any) -> None:
     first = next(iter(moves))
     moves.setdefault("undo", driver.undo)
     has_default = not isinstance(dialogue, UtopianWalk)
-    moves[ask(question, lambda text: read_word(text, list(moves), "answer"), optional=has_default) or first]()
+    moves[ask(question, lambda text: read_choice(text, list(moves), "answer"), optional=has_default) or first]()
 
 
 def _importance(driver: Driver, what: str) -> dict[str, float]:

@@ -13,7 +13,7 @@ from pyomo_moo.methods import preferences as forms
 from pyomo_moo.methods.registry import Method
 from pyomo_moo.ui.numbers import AmbiguousNumber, read_typed_number
 from pyomo_moo.ui.output import plain
-from pyomo_moo.ui.typed import read_class, read_flag, read_word
+from pyomo_moo.ui.typed import read_choice, read_class, read_flag
 
 T = TypeVar("T")
 
@@ -42,18 +42,19 @@ def ask(question: str, read: Callable[[str], T], *, optional: bool = False) -> T
             say(f"  {error}")
 
 
-def typed_number(text: str, minimum: float = -math.inf) -> float:
+def clarified_number(text: str, minimum: float = -math.inf) -> float:
+    """Asks which is meant if the text could be two numbers."""
     try:
         value = read_typed_number(text)
     except AmbiguousNumber as doubt:
         choices = dict(zip("ab", doubt.readings, strict=True))
         question = f"Does {text} mean (a) {choices['a']:g} or (b) {choices['b']:g}? Type a or b"
-        value = choices[str(ask(question, lambda answer: read_word(answer, list(choices), "answer")))]
+        value = choices[str(ask(question, lambda answer: read_choice(answer, list(choices), "answer")))]
     return forms.read_number(value, "This", minimum)
 
 
 def ask_number(question: str, form: forms.Number, name: str, *, optional: bool = True) -> Any:
-    return ask(question, lambda text: form.read(typed_number(text), name), optional=optional)
+    return ask(question, lambda text: form.read(clarified_number(text), name), optional=optional)
 
 
 def ask_each(driver: Driver, form: forms.PerObjective, *, optional: bool = False, skip: Any = None) -> Any:
@@ -64,7 +65,7 @@ def ask_each(driver: Driver, form: forms.PerObjective, *, optional: bool = False
         if name != skip or not form.others_only:
             question = _with_range(driver, name) if form.levels else name
             skippable = may_be_absent or (optional and not answers)
-            answer = ask(question, lambda text: typed_number(text, form.minimum), optional=skippable)
+            answer = ask(question, lambda text: clarified_number(text, form.minimum), optional=skippable)
             if answer is not None:
                 answers[name] = answer
             elif not may_be_absent:
@@ -92,16 +93,20 @@ def _ask_form(driver: Driver, name: str, form: forms.Preference, optional: bool,
     if isinstance(form, forms.Number):
         return ask_number(name, form, name, optional=optional)
     if isinstance(form, forms.Numbers):
-        return _ask_list(name, lambda text, _: typed_number(text, 0), optional)
+        return _ask_list(name, lambda text, _: clarified_number(text, 0), optional)
     if isinstance(form, forms.Order):
-        return _ask_list(name, lambda text, taken: pick(text, [n for n in driver.names if n not in taken]), optional)
+        return _ask_list(
+            name, lambda text, taken: read_objective(text, [n for n in driver.names if n not in taken]), optional
+        )
     if isinstance(form, forms.Flag):
         return ask(f"{name} (yes or no)", read_flag, optional=optional)
-    return ask(f"{name} ({', '.join(driver.names)})", lambda text: pick(text, driver.names), optional=optional)
+    return ask(
+        f"{name} ({', '.join(driver.names)})", lambda text: read_objective(text, driver.names), optional=optional
+    )
 
 
-def pick(text: str, objectives: Sequence[str]) -> str:
-    return read_word(text, objectives, "objective")
+def read_objective(text: str, objectives: Sequence[str]) -> str:
+    return read_choice(text, objectives, "objective")
 
 
 def _ask_list(name: str, read: Callable[[str, list[Any]], Any], optional: bool) -> list[Any] | None:
@@ -116,7 +121,7 @@ def _ask_list(name: str, read: Callable[[str, list[Any]], Any], optional: bool) 
 
 
 def _class_reader(objective: str) -> Callable[[str], Any]:
-    return lambda text: forms.Classes._read_one(read_class(text, typed_number), objective)
+    return lambda text: forms.Classes._read_one(read_class(text, clarified_number), objective)
 
 
 def _with_range(driver: Driver, name: str) -> str:

@@ -15,8 +15,8 @@ from pyomo_moo.methods.preferences import Number
 from pyomo_moo.methods.registry import all_methods, find_method
 from pyomo_moo.ui.output import candidates_table, ranges_table, show, variables_table
 from pyomo_moo.ui.terminal.dialogues import OPENERS, next_move
-from pyomo_moo.ui.terminal.questions import Back, ask, ask_preferences, pick, say, typed_number
-from pyomo_moo.ui.typed import read_flag, read_word
+from pyomo_moo.ui.terminal.questions import Back, ask, ask_preferences, clarified_number, read_objective, say
+from pyomo_moo.ui.typed import read_choice, read_flag
 
 _WELCOME = (
     "Type `asf` to say which values you would like, `nimbus` to say what should improve and what may worsen,\n"
@@ -70,7 +70,7 @@ class Session:
             if not word:
                 return True
             aliases = {"?": "help", "q": "quit", "exit": "quit"}
-            word = read_word(aliases.get(word, word), [*self._commands, "quit", *OPENERS, *methods], "command")
+            word = read_choice(aliases.get(word, word), [*self._commands, "quit", *OPENERS, *methods], "command")
             if word == "quit":
                 return not self._may_quit()
             if word in self._commands:
@@ -102,13 +102,13 @@ class Session:
     def _select(self, text: str) -> None:
         """select N: make candidate N current"""
         count = len(self._driver.candidates)
-        number = read_word(text, [str(n + 1) for n in range(count)], "candidate")
+        number = read_choice(text, [str(n + 1) for n in range(count)], "candidate")
         self._driver.select(int(number) - 1)
         self._show()
 
     def _undo(self, text: str) -> None:
         """undo [N]: take back the latest step, or N of them"""
-        self._driver.undo(Number("", minimum=1, whole=True).read(typed_number(text or "1"), "N"))
+        self._driver.undo(Number("", minimum=1, whole=True).read(clarified_number(text or "1"), "N"))
         self._show()
 
     def _history(self, _: str) -> None:
@@ -126,12 +126,16 @@ class Session:
 
     def _tradeoffs(self, text: str) -> None:
         """tradeoffs [OBJECTIVE]: what it gains for one unit of each of the others"""
-        name = pick(text, self._driver.names) if text else self._driver.names[0]
+        name = read_objective(text, self._driver.names) if text else self._driver.names[0]
         show(Table("Trade-offs", ["one unit less of", f"gains in {name}"], list(self._driver.tradeoffs(name).items())))
 
     def _alpha(self, text: str) -> None:
         """alpha LEVEL: move to another membership level of the fuzzy parameters"""
-        level = typed_number(text) if text else ask(f"alpha (now {self._driver.alpha})", typed_number, optional=True)
+        level = (
+            clarified_number(text)
+            if text
+            else ask(f"alpha (now {self._driver.alpha})", clarified_number, optional=True)
+        )
         if level is not None:
             self._driver.set_alpha(level)
         self._show()
