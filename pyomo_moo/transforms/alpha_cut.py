@@ -8,7 +8,11 @@ from pyomo.core import TransformationFactory
 from pyomo_moo.core.applied import Formulation, applied
 from pyomo_moo.core.discovery import find_objectives
 from pyomo_moo.core.errors import ModelError
-from pyomo_moo.transforms.base import ReversibleTransformation, option
+from pyomo_moo.transforms.base import ReversibleTransformation
+from pyomo_moo.transforms.options import (
+    option,
+    refuse_unknown,
+)
 
 
 @TransformationFactory.register("moo.alpha_cut", doc="Let each fuzzy Param take its most favourable plausible value.")
@@ -18,8 +22,8 @@ class AlphaCutTransformation(ReversibleTransformation):
     The objectives stay active, so any other transformation, a driver or a front can follow.
     """
 
-    name = "moo.alpha_cut"
-    replaces_objectives = False
+    _name = "moo.alpha_cut"
+    _replaces_objectives = False
 
     CONFIG = ReversibleTransformation.CONFIG()
     CONFIG.declare("alpha", option("The least membership, from 0 (the widest cut) to 1, the default.", default=1.0))
@@ -27,7 +31,7 @@ class AlphaCutTransformation(ReversibleTransformation):
     def _build(self, model: Any, config: ConfigDict, extra: dict[str, Any]) -> Formulation:
         from pyomo_moo.core.alpha_cut import AlphaCut
 
-        self._refuse_unknown(extra)
+        refuse_unknown(extra, self.CONFIG, repr(self._name))
         for earlier in applied(model):
-            raise ModelError(f"{self.name!r} must come before {earlier.transformation!r}. Reverse that first.")
+            raise ModelError(f"{self._name!r} must come before {earlier.transformation!r}. Reverse that first.")
         return AlphaCut(model, find_objectives(model, config.objectives), config.alpha)

@@ -2,33 +2,21 @@
 
 from typing import Any, ClassVar
 
-from pyomo.common.config import ConfigDict, ConfigValue
+from pyomo.common.config import ConfigDict
 from pyomo.core.base.transformation import ReverseTransformationToken, Transformation
 
 from pyomo_moo.core.applied import Formulation, applied, remove_latest
 from pyomo_moo.core.cloning import clone
 from pyomo_moo.core.discovery import check_model
-from pyomo_moo.core.errors import ModelError, PreferenceError, listing, unknown_name
-
-
-def option(description: str, domain: Any = None, default: Any = None) -> ConfigValue:
-    """Options that speak of objectives have no domain here: they are checked against the model."""
-    return ConfigValue(default=default, domain=domain, description=description)
-
-
-def solver_name(solver: Any) -> str:
-    if not isinstance(solver, str):
-        raise ValueError(
-            "a transformation takes the solver's name, since a solver object cannot be copied with a model"
-        )
-    return solver
+from pyomo_moo.core.errors import ModelError, PreferenceError, listing
+from pyomo_moo.transforms.options import option
 
 
 class ReversibleTransformation(Transformation):
     """A subclass declares its options in CONFIG and builds its Formulation in `_build`."""
 
-    name: ClassVar[str]
-    replaces_objectives: ClassVar[bool] = True
+    _name: ClassVar[str]  # as registered
+    _replaces_objectives: ClassVar[bool] = True
 
     CONFIG = ConfigDict()
     CONFIG.declare("objectives", option("The Objectives or their names. By default the active ones, or else all."))
@@ -44,7 +32,7 @@ class ReversibleTransformation(Transformation):
             self._reverse(model, keywords.pop("reverse"), keywords)
             return None
         for earlier in applied(model):
-            if earlier.transformation == self.name or (earlier.replaced_objectives and self.replaces_objectives):
+            if earlier.transformation == self._name or (earlier.replaced_objectives and self._replaces_objectives):
                 raise ModelError(
                     f"{earlier.transformation!r} has already been applied to this model. Change it with "
                     "`get_formulation(model).update(...)`, or undo it first with `apply_to(model, reverse=token)`."
@@ -72,23 +60,19 @@ class ReversibleTransformation(Transformation):
         self._apply_to(copy, **keywords)
         return copy
 
-    def _refuse_unknown(self, extra: dict[str, Any]) -> None:
-        for key in extra:
-            raise PreferenceError(f"For {self.name!r}: {unknown_name('option', key, self.CONFIG)}")
-
     def _reverse(self, model: Any, token: Any, others: dict[str, Any]) -> None:
         if others:
             raise PreferenceError(f"`reverse` takes no other options, but was given with {listing(others)}.")
         formulation = token.reverse_dict.get("formulation") if isinstance(token, ReverseTransformationToken) else None
-        if getattr(formulation, "transformation", None) != self.name:
-            raise PreferenceError(f"`reverse` takes the token that `apply_to` of {self.name!r} returned.")
+        if getattr(formulation, "transformation", None) != self._name:
+            raise PreferenceError(f"`reverse` takes the token that `apply_to` of {self._name!r} returned.")
         stack = applied(model)
         if not any(entry is formulation for entry in stack):
             raise ModelError(
                 "This token has been used already, or belongs to another model (a clone is another model)."
             )
         if stack[-1] is not formulation:
-            raise ModelError(f"{stack[-1].transformation!r} was applied after {self.name!r}: reverse that first.")
+            raise ModelError(f"{stack[-1].transformation!r} was applied after {self._name!r}: reverse that first.")
         remove_latest(model)
 
 

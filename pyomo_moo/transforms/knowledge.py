@@ -13,6 +13,7 @@ from pyomo_moo.core.objectives import Objectives
 from pyomo_moo.core.private_copy import PrivateCopy
 from pyomo_moo.core.ranges import Ranges
 from pyomo_moo.methods.context import Context
+from pyomo_moo.transforms.replacement import Points
 
 
 class Knowledge:
@@ -23,7 +24,7 @@ class Knowledge:
         model: Any,
         objectives: Objectives,
         settings: Settings,
-        given: dict[str, Vector | None],
+        given: Points,
         computed: Ranges | None = None,
     ) -> None:
         self._model, self._objectives, self._settings, self._given = model, objectives, settings, given

@@ -6,28 +6,32 @@ from pyomo.common.config import ConfigDict
 from pyomo.core import TransformationFactory
 
 from pyomo_moo.core.applied import Formulation
-from pyomo_moo.transforms.base import ReversibleTransformation, option
-from pyomo_moo.transforms.scalarize import SOLVING_OPTIONS, declare_solving_options
+from pyomo_moo.transforms.base import ReversibleTransformation
+from pyomo_moo.transforms.options import (
+    declare_range_options,
+    declare_solving_options,
+    option,
+    refuse_unknown,
+    solving_options,
+)
 
 
 @TransformationFactory.register("moo.objective_penalty", doc="Minimise the objectives' squared excess over levels.")
 class ObjectivePenalty(ReversibleTransformation):
     """Replace a model's objectives by  sum weights * max(f - levels, 0)^2 + penalty * violation, in a smooth form."""
 
-    name = "moo.objective_penalty"
+    _name = "moo.objective_penalty"
 
     CONFIG = ReversibleTransformation.CONFIG()
     CONFIG.declare("weights", option("A positive weight for each objective; 1 by default."))
     CONFIG.declare("levels", option("One number, or one for each objective. By default just beyond the ideal point."))
     CONFIG.declare("penalty", option("The price of violating a constraint. By default the constraints stay hard."))
     CONFIG.declare("normalize", option("Divide each objective by its range."))
-    CONFIG.declare("ideal", option("The best value of each objective. Computed if needed and absent."))
-    CONFIG.declare("nadir", option("The worst value of each objective on the front. Estimated if needed and absent."))
+    declare_range_options(CONFIG)
     declare_solving_options(CONFIG)
 
     def _build(self, model: Any, config: ConfigDict, extra: dict[str, Any]) -> Formulation:
         from pyomo_moo.transforms.penalized import OPTIONS, Penalized
 
-        self._refuse_unknown(extra)
-        solving = {key: config[key] for key in SOLVING_OPTIONS}
-        return Penalized(model, config.objectives, solving, {key: config[key] for key in OPTIONS})
+        refuse_unknown(extra, self.CONFIG, repr(self._name))
+        return Penalized(model, config.objectives, solving_options(config), {key: config[key] for key in OPTIONS})

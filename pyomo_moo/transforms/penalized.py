@@ -2,16 +2,15 @@
 
 from typing import Any
 
-from pyomo_moo.analysis.payoff import read_levels
-from pyomo_moo.core.arrays import Vector
-from pyomo_moo.core.errors import PreferenceError, unknown_name
+from pyomo_moo.core.errors import PreferenceError
 from pyomo_moo.core.ranges import Ranges
 from pyomo_moo.formulations.penalty import PenaltyBlock
 from pyomo_moo.formulations.relaxation import Relaxation, active_rows
 from pyomo_moo.formulations.scaling import natural_scaling
 from pyomo_moo.methods.registry import find_method
 from pyomo_moo.transforms.knowledge import Knowledge
-from pyomo_moo.transforms.replacement import Replacement
+from pyomo_moo.transforms.options import refuse_unknown
+from pyomo_moo.transforms.replacement import Points, Replacement
 
 OPTIONS = ("weights", "levels", "penalty", "normalize", "ideal", "nadir")
 _USUAL_SIZES = (0.1, 1e6)
@@ -25,7 +24,7 @@ class Penalized(Replacement):
     def __init__(self, model: Any, objectives: Any, solving: dict[str, Any], options: dict[str, Any]) -> None:
         super().__init__(model, objectives, solving)
         self._preferences: dict[str, Any] = {}
-        self._points: dict[str, Vector | None] = dict.fromkeys(("ideal", "nadir"))
+        self._points: Points = dict.fromkeys(("ideal", "nadir"))
         if options["penalty"] is not None:
             self._relaxation = Relaxation(active_rows(model))
         self._formulation = PenaltyBlock(self._minimised, self._relaxation and self._relaxation.block.violation)
@@ -43,8 +42,7 @@ class Penalized(Replacement):
 
     def update(self, **options: Any) -> None:
         """Change `weights`, `levels`, `penalty`, `normalize`, `ideal` or `nadir`. An error changes nothing."""
-        for name in options.keys() - set(OPTIONS):
-            raise PreferenceError(f"For {self.transformation!r}: {unknown_name('option', name, OPTIONS)}")
+        refuse_unknown(options, OPTIONS, repr(self.transformation))
         if "penalty" in options and (options["penalty"] is None) != (self._relaxation is None):
             raise PreferenceError(
                 "Between hard constraints and a `penalty` the rows differ, and `update` changes only numbers. "
@@ -56,11 +54,8 @@ class Penalized(Replacement):
         self._state(self._model(), {}, None)
 
     def _state(self, model: Any, options: dict[str, Any], computed: Ranges | None) -> None:
-        given, method = dict(options), find_method("objective_penalty")
-        points = {
-            name: read_levels(given.pop(name), name, self._objectives) if name in given else point
-            for name, point in self._points.items()
-        }
+        method = find_method("objective_penalty")
+        points, given = self._split_points(options, self._points)
         preferences = method.read({**self._preferences, **given}, self._objectives)
         knowledge = Knowledge(model, self._objectives, self._settings, points, computed)
         (plan,) = method.plans(knowledge.context, preferences)

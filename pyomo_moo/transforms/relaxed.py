@@ -10,12 +10,13 @@ from pyomo_moo.analysis.payoff import read_levels
 from pyomo_moo.analysis.softening import Softening
 from pyomo_moo.analysis.utopian import OTHER_METHODS, utopian_start
 from pyomo_moo.core.arrays import Vector
-from pyomo_moo.core.errors import ModelError, PreferenceError, unknown_name
+from pyomo_moo.core.errors import ModelError
 from pyomo_moo.core.model_class import classify
 from pyomo_moo.formulations.relaxation import Relaxation
 from pyomo_moo.formulations.scaling import natural_scaling
 from pyomo_moo.formulations.utopian import UtopianBlock
 from pyomo_moo.transforms.knowledge import Knowledge
+from pyomo_moo.transforms.options import refuse_unknown
 from pyomo_moo.transforms.replacement import Replacement
 
 _CHANGEABLE = ("prices", "bound_price", "ideal")
@@ -48,10 +49,7 @@ class Relaxed(Replacement):
 
     def update(self, **options: Any) -> None:
         """Change `bound_price`, `ideal`, or the `prices` that are named. An error changes nothing."""
-        for name in options.keys() - set(_CHANGEABLE):
-            raise PreferenceError(
-                f"For `update` of {self.transformation!r}: {unknown_name('option', name, _CHANGEABLE)}"
-            )
+        refuse_unknown(options, _CHANGEABLE, f"`update` of {self.transformation!r}")
         model, before = self._model(), self._softening
         changes = Softening.read(model, options.get("prices"), options.get("bound_price", before.bound_price))
         if "ideal" in options:

@@ -4,13 +4,17 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from pyomo_moo.analysis.payoff import read_levels
 from pyomo_moo.analysis.settings import Settings
 from pyomo_moo.core.alpha_cut import require_cut_covers
 from pyomo_moo.core.applied import Formulation
+from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.discovery import find_objectives
 from pyomo_moo.core.objectives import Objectives
 from pyomo_moo.formulations.blocks import attach
 from pyomo_moo.formulations.relaxation import Relaxation
+
+Points = dict[str, Vector | None]  # `ideal`, `nadir` or `current`, as far as the user gave them
 
 
 class Replacement(Formulation):
@@ -24,6 +28,11 @@ class Replacement(Formulation):
         self._minimised = self._objectives.flip_expressions([objective.expr for objective in originals])
         self._settings = Settings(**solving)
         self._relaxation: Relaxation | None = None
+
+    def _split_points(self, options: dict[str, Any], before: Points) -> tuple[Points, dict[str, Any]]:
+        """The points as these options leave them, and the other options."""
+        given = {name: read_levels(options[name], name, self._objectives) for name in before if name in options}
+        return before | given, {name: value for name, value in options.items() if name not in before}
 
     def _take_over(self, model: Any, block: Any, name: str) -> None:
         self.block = block

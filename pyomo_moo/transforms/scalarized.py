@@ -6,8 +6,6 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from pyomo_moo.analysis.payoff import read_levels
-from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import PreferenceError
 from pyomo_moo.core.ranges import Ranges
 from pyomo_moo.core.scalarization import Scalarization
@@ -16,7 +14,7 @@ from pyomo_moo.formulations.scaling import natural_scaling
 from pyomo_moo.methods.reference_point import neutral_compromise
 from pyomo_moo.methods.registry import find_method
 from pyomo_moo.transforms.knowledge import Knowledge
-from pyomo_moo.transforms.replacement import Replacement
+from pyomo_moo.transforms.replacement import Points, Replacement
 
 _ALTERNATIVES = {"classes", "reference_point"}  # a classification method takes one or the other
 
@@ -25,7 +23,7 @@ _ALTERNATIVES = {"classes", "reference_point"}  # a classification method takes 
 class _State:
     method: str = "asf"
     preferences: dict[str, Any] = field(default_factory=dict)
-    points: dict[str, Vector | None] = field(default_factory=lambda: dict.fromkeys(("ideal", "nadir", "current")))
+    points: Points = field(default_factory=lambda: dict.fromkeys(("ideal", "nadir", "current")))
     computed: Ranges | None = None
     ranges: Ranges | None = None
 
@@ -82,13 +80,9 @@ class Scalarized(Replacement):
         self._state = state
 
     def _plan(self, model: Any, state: _State, options: dict[str, Any]) -> tuple[Scalarization, _State]:
-        given = dict(options)
+        points, given = self._split_points(options, state.points)
         named = given.pop("method", None)
         method = find_method(state.method if named is None else named)
-        points = {
-            name: read_levels(given.pop(name), name, self._objectives) if name in given else point
-            for name, point in state.points.items()
-        }
         kept = state.preferences if method.name == state.method else {}
         if given.keys() & _ALTERNATIVES:
             kept = {name: value for name, value in kept.items() if name not in _ALTERNATIVES}

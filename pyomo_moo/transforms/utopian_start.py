@@ -6,15 +6,20 @@ from pyomo.common.config import ConfigDict
 from pyomo.core import TransformationFactory
 
 from pyomo_moo.core.applied import Formulation
-from pyomo_moo.transforms.base import ReversibleTransformation, option
-from pyomo_moo.transforms.scalarize import SOLVING_OPTIONS, declare_solving_options
+from pyomo_moo.transforms.base import ReversibleTransformation
+from pyomo_moo.transforms.options import (
+    declare_solving_options,
+    option,
+    refuse_unknown,
+    solving_options,
+)
 
 
 @TransformationFactory.register("moo.utopian_start", doc="Find the least violation that attains the ideal point.")
 class UtopianStart(ReversibleTransformation):
     """Hold every objective at its ideal value, and minimise the priced violation of the constraints and bounds."""
 
-    name = "moo.utopian_start"
+    _name = "moo.utopian_start"
 
     CONFIG = ReversibleTransformation.CONFIG()
     CONFIG.declare("prices", option("The price of a unit of violation, by constraint or variable; 1 for a constraint."))
@@ -27,6 +32,6 @@ class UtopianStart(ReversibleTransformation):
         from pyomo_moo.analysis.softening import Softening
         from pyomo_moo.transforms.relaxed import Relaxed
 
-        self._refuse_unknown(extra)
+        refuse_unknown(extra, self.CONFIG, repr(self._name))
         softening = Softening.read(model, config.prices, config.bound_price, config.hard)
-        return Relaxed(model, config.objectives, {key: config[key] for key in SOLVING_OPTIONS}, softening, config.ideal)
+        return Relaxed(model, config.objectives, solving_options(config), softening, config.ideal)
