@@ -1,6 +1,6 @@
 """What the dialogues share. A dialogue is a view of the driver's history, which holds all its state."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, ClassVar, Generic, TypeVar
 
 from pyomo_moo.core.errors import PreferenceError
@@ -90,5 +90,5 @@ class Dialogue(Tabular, Generic[P]):
         self._history.make_ready()
         return self._position
 
-    def _record(self, preferences: Mapping[str, Any], position: P, points: Sequence[Point] = ()) -> None:
+    def _record(self, preferences: dict[str, Any], position: P, points: Sequence[Point] = ()) -> None:
         self._history.record(self.method, preferences, points, position=position)

@@ -1,7 +1,8 @@
 """The steps a driver has taken. Each holds the whole state after it, so that undoing is only forgetting."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Sequence
+from copy import deepcopy
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -20,20 +21,28 @@ from pyomo_moo.interactive.positions import POSITIONS, Position
 STORED_OPTIONS = ("convex", "starts", "seed")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Step:
     """One entry of `Driver.history`. `method` names a method or a dialogue, or is "start", "select" or "set_alpha"."""
 
     method: str
-    preferences: Mapping[str, Any]
+    _preferences: dict[str, Any]
     solution: Solution  # the current solution after this step
-    candidates: tuple[Solution, ...] = field(repr=False)
-    _ranges: Ranges = field(repr=False)
-    _position: Position | None = field(default=None, repr=False)  # of the dialogue whose move this is
+    candidates: tuple[Solution, ...]
+    _ranges: Ranges
+    _position: Position | None = None  # of the dialogue whose move this is
+
+    @property
+    def preferences(self) -> dict[str, Any]:
+        """A copy, which may be edited for another step."""
+        return deepcopy(self._preferences)
 
     @property
     def objectives(self) -> dict[str, float]:
         return self.solution.objectives
+
+    def __repr__(self) -> str:
+        return f"Step(method={self.method!r}, preferences={self._preferences!r}, solution={self.solution!r})"
 
 
 class History:
@@ -86,7 +95,7 @@ class History:
     def record(
         self,
         method: str,
-        preferences: Mapping[str, Any],
+        preferences: dict[str, Any],
         points: Sequence[Point] = (),
         ranges: Ranges | None = None,
         position: Position | None = None,
@@ -104,7 +113,7 @@ class History:
             self.journal.append(self._write_step(step, self.latest))
         self.steps.append(step)
 
-    def undo(self, steps: int = 1) -> None:
+    def undo(self, steps: int) -> None:
         taken = len(self.steps) - 1
         if steps > taken:
             raise PreferenceError(
@@ -147,7 +156,7 @@ class History:
 
     def _write_step(self, step: Step, before: Step | None) -> Record:
         copy = self.problem.copy
-        record = {"event": "step", "method": step.method, "preferences": dict(step.preferences)}
+        record = {"event": "step", "method": step.method, "preferences": step._preferences}
         extra: Record = {"ranges": write_ranges(step._ranges, copy.objectives)}
         if before is None or step.candidates is not before.candidates:
             extra["candidates"] = [write_point(point_of(candidate), copy) for candidate in step.candidates]

@@ -32,7 +32,7 @@ class Switchboard:
         """Read the options of each dialogue in a journal, so that damage shows when it is loaded."""
         for index, step in enumerate(self._history.steps):
             if step._position is not None and step._position.moves == 0:
-                line = next(line for line, event in contents.events if event.get("preferences") is step.preferences)
+                line = next(line for line, event in contents.events if event.get("preferences") is step._preferences)
                 with contents.at_line(line):
                     self._opened_at(index)
 

@@ -53,7 +53,7 @@ class Knowledge:
             raise PreferenceError(
                 "This method starts from a point, and `current` is missing. Give a Solution or its objective values."
             )
-        return current
+        return current.copy()  # a user's method may change it
 
     def _tradeoffs(self, objective: int) -> Vector:
         current, ranges = self._current(), self._ranges()

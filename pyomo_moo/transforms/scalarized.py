@@ -1,5 +1,6 @@
 """A model that `moo.scalarize` has transformed, as `get_formulation` hands it out."""
 
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -24,8 +25,8 @@ class _State:
     method: str = "asf"
     preferences: dict[str, Any] = field(default_factory=dict)
     points: Points = field(default_factory=lambda: dict.fromkeys(("ideal", "nadir", "current")))
-    computed: Ranges | None = None
-    ranges: Ranges | None = None
+    computed: Ranges | None = None  # from the payoff table
+    ranges: Ranges | None = None  # those, with the user's points in their place
 
 
 class Scalarized(Replacement):
@@ -53,11 +54,11 @@ class Scalarized(Replacement):
 
     @property
     def preferences(self) -> dict[str, Any]:
-        return dict(self._state.preferences)
+        return deepcopy(self._state.preferences)
 
     @property
     def ideal(self) -> dict[str, float] | None:
-        """None if no method has needed the ranges."""
+        """None until a method needs the ranges, and again once they are out of date."""
         return None if self._state.ranges is None else self._objectives.named(self._state.ranges.ideal)
 
     @property
@@ -69,10 +70,11 @@ class Scalarized(Replacement):
 
         Another method starts from no preferences. An error changes nothing.
         """
-        self._restate(self._state, options)
+        outdated = options.keys() & {"ideal", "nadir"}
+        self._restate(replace(self._state, ranges=None) if outdated else self._state, options)
 
     def _follow_alpha(self) -> None:
-        self._restate(replace(self._state, computed=None), {})
+        self._restate(replace(self._state, computed=None, ranges=None), {})
 
     def _restate(self, state: _State, options: dict[str, Any]) -> None:
         plan, state = self._plan(self._model(), state, options)

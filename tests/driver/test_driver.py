@@ -44,6 +44,14 @@ def test_later_changes_to_the_model_do_not_reach_the_driver():
     assert driver.step("weighted_sum", weights=(1, 0, 0)).objectives["f1"] == approx(2975.8716)
 
 
+def test_editing_earlier_preferences_does_not_rewrite_the_history(driver):
+    driver.step("asf", reference_point=WISH)
+    again = driver.history[-1].preferences
+    again["reference_point"]["f1"] = 2500
+    driver.step("asf", **again)
+    assert [step.preferences["reference_point"]["f1"] for step in driver.history[1:]] == [2000, 2500]
+
+
 def test_select_and_undo(driver):
     start = state(driver)
     first = driver.step("nimbus", classes=CLASSES)

@@ -11,7 +11,7 @@ from pyomo.util.check_units import assert_units_consistent
 from pytest import approx
 
 import pyomo_moo as moo
-from pyomo_moo.examples import lp3, truss
+from pyomo_moo.examples import fuzzy, lp3, truss
 from tests.models import objective_values, printed, random_linear, two_objectives, values
 from tests.preferences import NEED_DUALS, RANGE_SCALED, preferences_for
 
@@ -238,3 +238,34 @@ def test_importing_is_silent_light_and_can_be_repeated():
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (result.returncode, result.stdout, result.stderr) == (0, "", "")
     assert all(getattr(importlib.import_module("pyomo_moo"), name) for name in moo.__all__)
+
+
+def test_a_handle_keeps_its_state_to_itself():
+    @moo.register_method
+    def looser(at):
+        limits = at.current
+        limits += 1
+        return moo.Scalarization(weights=[1, 0, 0], bounds=limits)
+
+    m = scalarize.create_using(lp3.create_model(), method="looser", current=(1000, 300, 100))
+    before, formulation = printed(m), moo.get_formulation(m)
+    formulation.update()
+    assert printed(m) == before
+    formulation.update(method="asf", reference_point=WISH)
+    formulation.preferences["reference_point"]["f1"] = 0
+    formulation.update()
+    assert solved(m) == ASF
+
+
+def test_a_handle_never_shows_ranges_that_are_out_of_date():
+    m = pyo.TransformationFactory("moo.alpha_cut").create_using(fuzzy.create_model())
+    scalarize.apply_to(m)
+    formulation = moo.get_formulation(m)
+    formulation.update(method="weighted_sum", weights=(1, 1))
+    assert formulation.ideal["f1"] == approx(9.8)
+    moo.get_formulation(m, "moo.alpha_cut").update(alpha=0)
+    assert formulation.ideal is None
+    formulation.update(normalize=True)
+    assert formulation.ideal["f1"] == approx(10)
+    formulation.update(normalize=False, ideal=(20, 20))
+    assert formulation.ideal is None
