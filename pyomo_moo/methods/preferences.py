@@ -13,9 +13,14 @@ from pyomo_moo.core.errors import PreferenceError, listing, unknown_name
 from pyomo_moo.core.objectives import Objectives
 
 
+def _is_param(given: Any) -> bool:
+    """A scalar Param holds one number, though it can be iterated."""
+    return getattr(given, "is_parameter_type", bool)()
+
+
 def read_number(given: Any, what: str, minimum: float = -math.inf) -> float:
     """A finite number, or a Pyomo Param that holds one."""
-    if getattr(given, "is_parameter_type", bool)():
+    if _is_param(given):
         given = given.value
     if isinstance(given, np.ndarray) and not given.ndim:
         given = given.item()
@@ -57,7 +62,7 @@ class PerObjective(Preference):
     shared: bool = False  # one number may stand for all
 
     def read(self, given: Any, name: str, objectives: Objectives) -> dict[str, float]:
-        if self.shared and not np.iterable(given):
+        if self.shared and (_is_param(given) or not np.iterable(given)):
             given = [given] * len(objectives)
         entries = zip(objectives.names, objectives.signs, objectives.arrange(given, name), strict=True)
         plain = {
@@ -106,6 +111,7 @@ class Order(Preference):
 class Number(Preference):
     minimum: float = -math.inf
     whole: bool = False
+    keeps_integers: bool = False  # any number will do, but the method receives a whole one as an int
 
     def read(self, given: Any, name: str, objectives: Objectives | None = None) -> Any:
         value = read_number(given, f"`{name}`", self.minimum)
@@ -113,13 +119,16 @@ class Number(Preference):
             raise PreferenceError(f"`{name}` must be a whole number, but is {value:g}.")
         return int(value) if self.whole else value
 
+    def convert(self, plain: float, objectives: Objectives) -> float:
+        return int(plain) if self.keeps_integers and plain == int(plain) else plain
+
 
 @dataclass(frozen=True)
 class Numbers(Preference):
     """One or more numbers, none negative."""
 
     def read(self, given: Any, name: str, objectives: Objectives) -> list[float]:
-        entries = given if np.iterable(given) and not isinstance(given, str) else [given]
+        entries = given if np.iterable(given) and not (isinstance(given, str) or _is_param(given)) else [given]
         numbers = [read_number(entry, f"Each of `{name}`", 0) for entry in entries]
         if not numbers:
             raise PreferenceError(f"`{name}` is empty: give at least one number.")

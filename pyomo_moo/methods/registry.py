@@ -1,6 +1,7 @@
 """The methods by name. The transformation, the driver, the command line and the explorer all look here."""
 
 import inspect
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -26,6 +27,8 @@ _KINDS = (
 # The transformation and the driver take these beside a method's preferences.
 _RESERVED = {"method", "objectives", "reverse", "ideal", "nadir", "current", "solver", "solver_options"}
 _RESERVED |= {"ensure_efficient", "convex", "starts", "seed", "tee"}
+# A history and a journal know their other entries by these names.
+_OTHER_STEPS = {"start", "select", "set_alpha", "utopian_walk", "tradeoff_cuts", "nautilus"}
 
 
 @dataclass(frozen=True)
@@ -88,13 +91,10 @@ def register_method(
     """
     if not callable(function):
         return lambda decorated: register_method(decorated, name=function or name, kind=kind, like=like)
-    name = name or function.__name__
-    owner = _METHODS[name].function.__module__ if name in _METHODS else ""
-    if owner.startswith("pyomo_moo.") and function.__module__ != owner:
-        raise PreferenceError(f"{name!r} is a built-in method. Register yours under another name.")
-    parameters = list(inspect.signature(function).parameters.values())[1:]
-    preferences = {parameter.name: _declared_by(parameter, like or {}) for parameter in parameters}
-    words = {(like or {}).get(word, word) for word in preferences}
+    name, like = _free_name(name or getattr(function, "__name__", None), function), like or {}
+    parameters = _preference_parameters(function, name, like)
+    preferences = {parameter.name: _declared_by(parameter, like) for parameter in parameters}
+    words = {like.get(word, word) for word in preferences}
     _METHODS[name] = Method(
         name,
         kind or next((label for needed, label in _KINDS if needed <= words), "other"),
@@ -106,17 +106,41 @@ def register_method(
     return function
 
 
+def _free_name(name: Any, function: Callable[..., Any]) -> str:
+    if not isinstance(name, str):
+        raise PreferenceError(f"A method's name must be a text, but is {name!r}. Give one with `name=`.")
+    owner = _METHODS[name].function.__module__ if name in _METHODS else ""
+    if name in _OTHER_STEPS or (owner.startswith("pyomo_moo.") and function.__module__ != owner):
+        raise PreferenceError(f"{name!r} is a built-in method. Register yours under another name.")
+    return name
+
+
+def _preference_parameters(function: Callable[..., Any], name: str, like: Mapping[str, str]) -> list[inspect.Parameter]:
+    parameters = list(inspect.signature(function).parameters.values())
+    if not parameters or parameters[0].name in VOCABULARY:
+        raise PreferenceError(f"The first argument of {name!r} receives the Context. Write `def {name}(at, ...)`.")
+    arguments = [parameter.name for parameter in parameters[1:]]
+    for argument, word in like.items():
+        if argument not in arguments:
+            raise PreferenceError(f"In `like`: {unknown_name('argument', argument, arguments)}")
+        if word not in VOCABULARY:
+            raise PreferenceError(f"In `like`: {unknown_name('preference', word, VOCABULARY)}")
+    return parameters[1:]
+
+
 def _declared_by(parameter: inspect.Parameter, like: Mapping[str, str]) -> Preference:
     if parameter.name in _RESERVED:
         raise PreferenceError(f"A preference cannot be called {parameter.name!r}: that is an option of every method.")
     word = like.get(parameter.name, parameter.name)
     if word in VOCABULARY:
         return VOCABULARY[word]
-    hints = {type(parameter.default).__name__, getattr(parameter.annotation, "__name__", parameter.annotation)}
-    if "bool" in hints:
+    # As text, since that is all there is under `from __future__ import annotations`.
+    text = re.sub(r"Optional\[(\w+)\]", r"\1", inspect.formatannotation(parameter.annotation).strip("'"))
+    annotated, default = text.removesuffix(" | None"), type(parameter.default).__name__
+    if "bool" in (annotated, default):
         return Flag("On or off.")
-    if hints & {"float", "int"}:
-        return Number("A number.", whole=parameter.annotation in (int, "int"))
+    if {annotated, default} & {"float", "int"}:
+        return Number("A number.", whole=annotated == "int", keeps_integers=default == "int")
     raise PreferenceError(
         f"The argument {parameter.name!r} is not a known preference. Annotate it as float, int or bool, or say with "
         f"`like=` which of these it resembles: {listing(VOCABULARY)}."

@@ -95,6 +95,15 @@ def test_preferences_by_name_component_position_or_series():
         assert values(driver.step("asf", reference_point=wish)) == approx(expected)
 
 
+def test_a_param_can_stand_for_one_number(driver):
+    m = pyo.ConcreteModel()
+    m.half = pyo.Param(initialize=0.5, mutable=True)
+    driver.step("reference_direction", reference_point=WISH, steps=m.half)
+    assert driver.history[-1].preferences["steps"] == [0.5]
+    driver.step("lexicographic", order=["f1", "f2"], tolerances=m.half)
+    assert driver.history[-1].preferences["tolerances"] == dict.fromkeys(WISH, 0.5)
+
+
 def test_a_solution_looks_up_loads_prints_and_pickles():
     m = truss.create_model()
     m.unused = pyo.Var()

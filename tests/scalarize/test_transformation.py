@@ -1,3 +1,4 @@
+import functools
 import gc
 import importlib
 import subprocess
@@ -228,6 +229,35 @@ def test_a_users_method_must_declare_its_preferences_and_return_a_problem():
     moo.register_method("empty_handed")(lambda at: None)
     with pytest.raises(moo.PreferenceError, match="must return a Scalarization"):
         moo.Driver(truss.create_model()).step("empty_handed")
+
+
+@pytest.mark.parametrize(
+    ("function", "options", "words"),
+    [
+        (lambda at: None, {"name": "nautilus"}, "built-in"),
+        (lambda at: None, {"name": "select"}, "built-in"),
+        (functools.partial(lambda at: None), {}, "`name=`"),
+        (lambda: None, {}, "receives the Context"),
+        (lambda weights: None, {}, "receives the Context"),
+        (lambda at, target=1.0: None, {"like": {"tagret": "goals"}}, "Did you mean 'target'"),
+        (lambda at, target=1.0: None, {"like": {"target": "gaols"}}, "Did you mean 'goals'"),
+    ],
+)
+def test_a_mistake_in_a_method_shows_when_it_is_registered(function, options, words):
+    with pytest.raises(moo.PreferenceError, match=words):
+        moo.register_method(function, **options)
+
+
+def test_a_methods_numbers_arrive_as_its_signature_suggests():
+    seen = []
+
+    @moo.register_method
+    def numbers(at, count=3, shift=0, cap: float | None = None, turns: "int | None" = None):
+        seen.extend([count, shift, cap, turns])
+        return moo.Scalarization(weights=1)
+
+    scalarize.apply_to(lp3.create_model(), method="numbers", count=2.0, shift=0.5, cap=1, turns=4.0)
+    assert repr(seen) == "[2, 0.5, 1.0, 4]"
 
 
 def test_importing_is_silent_light_and_can_be_repeated():
