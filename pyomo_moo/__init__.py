@@ -29,15 +29,16 @@ if _TYPE_CHECKING:
     from pyomo_moo.fronts.api import pareto_front
     from pyomo_moo.fronts.front import Front
     from pyomo_moo.fronts.nadir import nadir_point
-    from pyomo_moo.interactive.decision_makers import DecisionMaker, UtilityDecisionMaker
+    from pyomo_moo.interactive.decision_makers import UtilityDecisionMaker
     from pyomo_moo.interactive.driver import Driver
+    from pyomo_moo.interactive.loop import DecisionMaker
     from pyomo_moo.methods.context import Context
     from pyomo_moo.methods.registry import register_method
 
 # Every `pyomo` command imports this package, so whatever needs NumPy is imported on first use.
 _HOMES = {
     "Context": "methods.context",
-    "DecisionMaker": "interactive.decision_makers",
+    "DecisionMaker": "interactive.loop",
     "Driver": "interactive.driver",
     "Front": "fronts.front",
     "PayoffTable": "analysis.payoff",

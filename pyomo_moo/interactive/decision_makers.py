@@ -1,10 +1,10 @@
-"""Who answers the questions of `Driver.run`: the protocol, and a decision maker simulated by a utility function."""
+"""A decision maker simulated by a utility function."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from numbers import Real
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
@@ -25,28 +25,6 @@ _SHIFT = 1e-5  # of the ranges, for the utility's slopes
 _LEAST_SHARE = 1e-3
 
 
-class DecisionMaker(Protocol):
-    """Write only the methods that your run asks. None means stop. `improve` and `choose` are optional."""
-
-    def preferences(self, driver: Driver, method: str) -> Mapping[str, Any] | None:
-        """The keywords of the next `driver.step(method, ...)`."""
-
-    def choose(self, solutions: Sequence[Solution]) -> Solution | None:
-        """The best of a step's candidates and the solution before it, or of a dialogue's results."""
-
-    def hold(self, walk: UtopianWalk) -> Any:
-        """The objective to hold in the next step of an infeasible walk."""
-
-    def improve(self, walk: UtopianWalk) -> Any:
-        """One of `walk.improvable`."""
-
-    def rate(self, cuts: TradeoffCuts) -> Any:
-        """The marginal weights at `cuts.current`."""
-
-    def shares(self, nautilus: Nautilus) -> Any:
-        """How much it matters to improve each objective in the next step."""
-
-
 class UtilityDecisionMaker:
     """Answers any method or dialogue from `utility(objectives)`, which takes a dict by name and is to be maximised.
 
@@ -56,7 +34,7 @@ class UtilityDecisionMaker:
     def __init__(self, utility: Callable[[dict[str, float]], float]) -> None:
         if not callable(utility):
             raise PreferenceError(f"`utility` must be a function of the dict of objectives, but is {utility!r}.")
-        self.utility = utility
+        self._utility = utility
 
     def preferences(self, driver: Driver, method: str) -> dict[str, Any] | None:
         """Wish for more of what it values above the front's own rates. Each disappointment shortens the stride."""
@@ -101,7 +79,7 @@ class UtilityDecisionMaker:
         return _as_shares(np.array(gains))
 
     def _value(self, objectives: dict[str, float]) -> float:
-        value = self.utility(dict(objectives))
+        value = self._utility(dict(objectives))
         if not isinstance(value, Real) or math.isnan(value):
             raise PreferenceError(f"The utility must return a number, but gave {value!r} at {objectives}.")
         return float(value)

@@ -2,8 +2,8 @@
 
 import inspect
 import warnings
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Protocol
 
 from pyomo_moo.core.errors import PreferenceError, unknown_name
 from pyomo_moo.core.solution import Solution
@@ -13,14 +13,39 @@ from pyomo_moo.interactive.utopian_walk import UtopianWalk
 from pyomo_moo.methods.preferences import Number
 from pyomo_moo.methods.registry import all_methods
 
+if TYPE_CHECKING:
+    from pyomo_moo.interactive.driver import Driver
 
-def run(driver: Any, decision_maker: Any, method: str, max_steps: int, options: dict[str, Any]) -> Solution:
+
+class DecisionMaker(Protocol):
+    """Write only the methods that your run asks. None means stop. `improve` and `choose` are optional."""
+
+    def preferences(self, driver: "Driver", method: str) -> Mapping[str, Any] | None:
+        """The keywords of the next `driver.step(method, ...)`."""
+
+    def choose(self, solutions: Sequence[Solution]) -> Solution | None:
+        """The best of a step's candidates and the solution before it, or of a dialogue's results."""
+
+    def hold(self, walk: UtopianWalk) -> Any:
+        """The objective to hold in the next step of an infeasible walk."""
+
+    def improve(self, walk: UtopianWalk) -> Any:
+        """One of `walk.improvable`."""
+
+    def rate(self, cuts: TradeoffCuts) -> Any:
+        """The marginal weights at `cuts.current`."""
+
+    def shares(self, nautilus: Nautilus) -> Any:
+        """How much it matters to improve each objective in the next step."""
+
+
+def run(driver: "Driver", decision_maker: Any, method: str, max_steps: int, options: dict[str, Any]) -> Solution:
     max_steps = Number("", minimum=1, whole=True).read(max_steps, "max_steps")
     known = [*_DIALOGUES, *(each.name for each in all_methods())]
     if not isinstance(method, str) or method not in known:
         raise PreferenceError(unknown_name("method", method, known))
     question, converse = _DIALOGUES.get(method, ("preferences", None))
-    if not callable(getattr(decision_maker, question, None)):
+    if not _answers(decision_maker, question):
         raise PreferenceError(
             f"For {method!r} the decision maker needs a method `{question}`, and {decision_maker!r} has none. "
             "See `DecisionMaker`, or wrap a utility function in `UtilityDecisionMaker`."
@@ -44,7 +69,13 @@ def run(driver: Any, decision_maker: Any, method: str, max_steps: int, options: 
     return driver.current
 
 
-def _opened(driver: Any, method: str, options: dict[str, Any]) -> Any:
+def _answers(decision_maker: Any, question: str) -> bool:
+    """The empty methods that a subclass of DecisionMaker inherits do not count."""
+    answer = getattr(decision_maker, question, None)
+    return callable(answer) and getattr(answer, "__func__", None) is not getattr(DecisionMaker, question)
+
+
+def _opened(driver: "Driver", method: str, options: dict[str, Any]) -> Any:
     opener = getattr(driver, method)
     known = list(inspect.signature(opener).parameters)
     for name in options.keys() - set(known):
@@ -52,7 +83,7 @@ def _opened(driver: Any, method: str, options: dict[str, Any]) -> Any:
     return opener(**options)
 
 
-def _take_steps(driver: Any, decision_maker: Any, method: str, max_steps: int, options: dict[str, Any]) -> None:
+def _take_steps(driver: "Driver", decision_maker: Any, method: str, max_steps: int, options: dict[str, Any]) -> None:
     for _ in range(max_steps):
         if (preferences := decision_maker.preferences(driver, method)) is None:
             return
@@ -65,8 +96,8 @@ def _take_steps(driver: Any, decision_maker: Any, method: str, max_steps: int, o
         _let_choose(driver, decision_maker, [*driver.candidates, before])
 
 
-def _let_choose(driver: Any, decision_maker: Any, solutions: list[Solution]) -> None:
-    if len(solutions) > 1 and hasattr(decision_maker, "choose"):
+def _let_choose(driver: "Driver", decision_maker: Any, solutions: list[Solution]) -> None:
+    if len(solutions) > 1 and _answers(decision_maker, "choose"):
         chosen = decision_maker.choose(solutions)
         if chosen is not None and chosen is not driver.current:
             driver.select(chosen)
@@ -76,7 +107,7 @@ def _walk(walk: UtopianWalk, decision_maker: Any, max_steps: int) -> None:
     for _ in range(max_steps):
         if not walk.feasible:
             objective, move = decision_maker.hold(walk), walk.hold
-        elif walk.improvable and hasattr(decision_maker, "improve"):
+        elif walk.improvable and _answers(decision_maker, "improve"):
             objective, move = decision_maker.improve(walk), walk.improve
         else:
             break

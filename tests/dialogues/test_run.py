@@ -59,6 +59,11 @@ class Scripted:
         return next(self._answers, None)
 
 
+class Misspelt(moo.DecisionMaker):
+    def preference(self, driver, method):
+        return {}
+
+
 def test_a_decision_maker_needs_only_what_is_asked():
     driver = moo.Driver(lp2.create_model())
     result = driver.run(Scripted({"weights": (0, 1)}, {"weights": (1, 0)}), "weighted_sum")
@@ -72,6 +77,7 @@ def test_a_decision_maker_needs_only_what_is_asked():
     ("decision_maker", "options", "words"),
     [
         (Scripted(), {"method": "tradeoff_cuts"}, "`rate`"),
+        (Misspelt(), {}, "`preferences`"),
         (utility, {}, "UtilityDecisionMaker"),
         (Scripted(), {"method": "nautilos"}, "'nautilus'"),
         (Scripted(), {"method": "utopian_walk", "maxloss": 1}, "'max_loss'"),
