@@ -47,6 +47,8 @@ class Point:
 class Solution(Tabular):
     """A feasible solution in the user's names and signs. `solution[m.x[1]]` and `solution["cost"]` look values up."""
 
+    __iter__ = None  # Python would otherwise take it for a sequence, and look up 0
+
     def __init__(self, point: Point, objectives: Objectives, variables: VariableTable) -> None:
         self._point = point
         self._objectives = objectives
@@ -61,6 +63,7 @@ class Solution(Tabular):
 
     @property
     def variables(self) -> dict[str, float | None]:
+        """The same dict each time, since a copy for each look-up would make a loop over a large model crawl."""
         if self._variables is None:
             self._variables = self._variable_table.named(self._point.values)
         return self._variables
@@ -81,7 +84,7 @@ class Solution(Tabular):
         return self._point.report
 
     def __getitem__(self, key: Any) -> Any:
-        """The value of a variable, objective or fuzzy Param, by component or name. An indexed one gives a dict."""
+        """The value of a variable, objective or fuzzy Param, by name or component; a dict for an indexed one."""
         if not isinstance(key, str) and hasattr(key, "is_indexed") and key.is_indexed():
             return {index: self[member] for index, member in key.items()}
         name = getattr(key, "name", key)

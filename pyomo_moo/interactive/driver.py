@@ -26,7 +26,7 @@ from pyomo_moo.interactive.stepper import Stepper
 from pyomo_moo.interactive.switchboard import Switchboard
 from pyomo_moo.interactive.tradeoff_cuts import TradeoffCuts, open_cuts
 from pyomo_moo.interactive.utopian_walk import UtopianWalk, open_walk
-from pyomo_moo.methods.preferences import Number
+from pyomo_moo.methods.preferences import Flag, Number
 from pyomo_moo.methods.registry import find_method
 
 
@@ -152,6 +152,8 @@ class Driver(Tabular):
 
     def step(self, method: str = "asf", *, ensure_efficient: bool | None = None, **preferences: Any) -> Solution:
         """Apply a method to these preferences. Its first candidate becomes current. A failure changes nothing."""
+        if ensure_efficient is not None:
+            ensure_efficient = Flag("").read(ensure_efficient, "ensure_efficient")
         return self._stepper.step(find_method(method), preferences, ensure_efficient)
 
     def select(self, solution: Solution | int) -> Solution:
@@ -263,4 +265,4 @@ class Driver(Tabular):
         self._problem = Problem(copy, settings)
         self._history = History(self._problem)
         self._dialogues = Switchboard(self._history)
-        self._stepper = Stepper(self._history, ensure_efficient)
+        self._stepper = Stepper(self._history, Flag("").read(ensure_efficient, "ensure_efficient"))

@@ -121,6 +121,18 @@ def test_a_solution_looks_up_loads_prints_and_pickles():
         solution.load(m)
 
 
+def test_a_solution_is_not_taken_for_a_sequence(driver):
+    with pytest.raises(TypeError, match="not iterable"):
+        list(driver.current)
+    with pytest.raises(moo.PreferenceError, match="an entry per objective"):
+        driver.step("asf", reference_point=driver.current)
+
+
+def test_none_does_not_switch_off_the_second_solve():
+    with pytest.raises(moo.PreferenceError, match="`ensure_efficient`"):
+        moo.Driver(lp3.create_model(), ensure_efficient=None)
+
+
 def test_a_name_stays_text_in_tables():
     m = two_objectives(lambda x: x[0], lambda x: -x[0], bounds=(0, 1))
     m.add_component("<b>\x1b[31m", pyo.Objective(expr=m.x[0]))
@@ -160,6 +172,7 @@ def test_a_name_stays_text_in_tables():
         ("spot", {"objective": "f1", "rates": {"f2": 1}}, "missing a value for 'f3'"),
         ("reference_direction", {"reference_point": WISH, "steps": [-1]}, "must not be negative"),
         ("lexicographic", {"order": ["f1", "f1"]}, "none twice"),
+        ("asf", {"reference_point": WISH, "ensure_efficient": "no"}, "True or False"),
         ("general", {}, "Nothing is minimised"),
     ],
 )
