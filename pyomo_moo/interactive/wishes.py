@@ -37,7 +37,7 @@ class Wish:
         )
 
     @cached_property
-    def first(self) -> int:
+    def favoured(self) -> int:
         """The objective that is most wanted, of those that can still gain."""
         return int(np.argmax(np.where(self.here - self.ranges.ideal > _MARGIN * self.ranges.span, self.direction, -2)))
 
@@ -48,9 +48,11 @@ class Wish:
         blend = (share * self.values + (1 - share) * self.prices) * np.exp(self.stride * self.direction)
         return blend / self.ranges.span
 
-    def named(self, entries: Any, *, without_first: bool = False) -> dict[str, Any]:
+    def named(self, entries: Any, *, others_only: bool = False) -> dict[str, Any]:
         named = dict(zip(self.objectives.names, entries, strict=True))
-        return {name: entry for i, (name, entry) in enumerate(named.items()) if not (without_first and i == self.first)}
+        if others_only:
+            del named[self.objectives.names[self.favoured]]
+        return named
 
 
 def preferences_for(method: Method, wish: Wish) -> dict[str, Any]:
@@ -68,10 +70,11 @@ def preferences_for(method: Method, wish: Wish) -> dict[str, Any]:
 
 def _classes(wish: Wish) -> dict[str, Any]:
     """One objective improves and one worsens, at the least, or the current point would stay."""
-    span, last = wish.ranges.span, int(np.argmin(np.where(np.arange(len(wish.here)) == wish.first, 2, wish.direction)))
+    span = wish.ranges.span
+    sacrificed = int(np.argmin(np.where(np.arange(len(wish.here)) == wish.favoured, 2, wish.direction)))
     change = np.where(np.abs(wish.point - wish.here) > _MARGIN * span, wish.point - wish.here, 0)
-    change[wish.first] = min(change[wish.first], -_MARGIN * span[wish.first])
-    change[last] = max(change[last], _MARGIN * span[last])
+    change[wish.favoured] = min(change[wish.favoured], -_MARGIN * span[wish.favoured])
+    change[sacrificed] = max(change[sacrificed], _MARGIN * span[sacrificed])
     levels = wish.objectives.flip(wish.here + change).tolist()
     return wish.named(
         "keep" if each == 0 else ("improve" if each < 0 else "worsen", level)
@@ -81,17 +84,17 @@ def _classes(wish: Wish) -> dict[str, Any]:
 
 def _bounds(wish: Wish) -> dict[str, float]:
     """The current point meets them, so they can always be met."""
-    return wish.named(wish.objectives.flip(np.maximum(wish.point, wish.here)).tolist(), without_first=True)
+    return wish.named(wish.objectives.flip(np.maximum(wish.point, wish.here)).tolist(), others_only=True)
 
 
 def _rates(wish: Wish) -> dict[str, float]:
     per_unit = wish.values / wish.ranges.span
-    return wish.named((per_unit / per_unit[wish.first]).tolist(), without_first=True)
+    return wish.named((per_unit / per_unit[wish.favoured]).tolist(), others_only=True)
 
 
 def _worths(wish: Wish) -> dict[str, float]:
-    asked, valued = wish.prices / wish.prices[wish.first], wish.values / wish.values[wish.first]
-    return wish.named((10 * (asked - valued) / (asked + valued)).tolist(), without_first=True)
+    asked, valued = wish.prices / wish.prices[wish.favoured], wish.values / wish.values[wish.favoured]
+    return wish.named((10 * (asked - valued) / (asked + valued)).tolist(), others_only=True)
 
 
 def _through_wish(wish: Wish) -> dict[str, Any]:
@@ -116,9 +119,9 @@ def _mpfa(wish: Wish) -> dict[str, Any]:
 
 
 def _lexicographic(wish: Wish) -> dict[str, Any]:
-    others = [name for i, name in enumerate(wish.objectives.names) if i != wish.first]
+    others = [name for i, name in enumerate(wish.objectives.names) if i != wish.favoured]
     tolerances = np.maximum(np.maximum(wish.point, wish.here) - wish.ranges.ideal, 0)
-    return {"order": [*others, wish.objectives.names[wish.first]], "tolerances": tolerances}
+    return {"order": [*others, wish.objectives.names[wish.favoured]], "tolerances": tolerances}
 
 
 _BY_WORD: dict[str, Callable[[Wish], Any]] = {
@@ -127,7 +130,7 @@ _BY_WORD: dict[str, Callable[[Wish], Any]] = {
     "classes": _classes,
     "weights": lambda wish: wish.slopes,
     "bounds": _bounds,
-    "objective": lambda wish: wish.objectives.names[wish.first],
+    "objective": lambda wish: wish.objectives.names[wish.favoured],
     "rates": _rates,
     "worths": _worths,
     "order": lambda wish: [wish.objectives.names[i] for i in np.argsort(-wish.direction)],
