@@ -1,14 +1,12 @@
 """Multi-objective optimisation of Pyomo models.
 
 Importing the package registers its transformations and the solver `moo.ipopt` with Pyomo. The names in `__all__` are
-the public interface; the sub-packages are not.
+the public interface. The sub-packages are not, apart from the `create_model` of each of the `examples`.
 """
 
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-import pyomo_moo.solvers.embedded.pyomo_interface
-import pyomo_moo.transforms  # noqa: F401
 from pyomo_moo.core.errors import (
     InfeasibleError,
     JournalError,
@@ -18,7 +16,8 @@ from pyomo_moo.core.errors import (
     SolverError,
     UnboundedError,
 )
-from pyomo_moo.transforms.base import get_formulation
+from pyomo_moo.solvers.embedded import pyomo_interface as _pyomo_interface  # noqa: F401
+from pyomo_moo.transforms.base import get_formulation  # its package registers the transformations
 
 if _TYPE_CHECKING:
     from pyomo_moo.analysis.payoff import PayoffTable

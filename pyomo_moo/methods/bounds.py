@@ -24,4 +24,4 @@ def hybrid(at: Context, weights: Vector, bounds: Vector, normalize: bool = False
 @register_method(kind="order")
 def lexicographic(at: Context, order: tuple[int, ...], tolerances: Vector | None = None) -> Ranking:
     """Lexicographic: optimise the objectives one after another, keeping what the earlier ones reached."""
-    return Ranking(order, np.zeros(len(at.objectives)) if tolerances is None else tolerances)
+    return Ranking(order, np.zeros(len(at.names)) if tolerances is None else tolerances)

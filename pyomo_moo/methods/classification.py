@@ -47,7 +47,7 @@ def _wishes(at: Context, classes: Classification | None, reference_point: Vector
         "{name} may worsen, but its bound {level} is better than its current value {current}.",
         **levels,
     )
-    now = at.objectives.show_point(current, range(len(current)))
+    now = at._objectives.show_point(current, range(len(current)))
     if not improve.any():
         raise PreferenceError(f"Ask for at least one objective to improve on the current solution ({now}).")
     if not (worsen | free).any():

@@ -14,14 +14,23 @@ from pyomo_moo.core.ranges import Ranges
 AUGMENTATION = 1e-6
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Context:
     """Arrays in objective order, with every objective minimised. Each is computed only if a method asks for it."""
 
-    objectives: Objectives
+    _objectives: Objectives
     _ranges: Callable[[], Ranges]
     _current: Callable[[], Vector]
     _tradeoffs: Callable[[int], Vector]
+
+    @property
+    def names(self) -> list[str]:
+        return list(self._objectives.names)
+
+    @property
+    def senses(self) -> dict[str, str]:
+        """For each objective, "min" or "max" as the user declared it."""
+        return dict(zip(self.names, self._objectives.senses, strict=True))
 
     @property
     def ideal(self) -> Vector:
@@ -57,5 +66,5 @@ class Context:
     def require(self, holds: np.ndarray, message: str, **levels: Vector) -> None:
         """Refuse the first objective for which `holds` is false. `message` may use {name} and any of `levels`."""
         for index in np.flatnonzero(~holds)[:1]:
-            shown = {key: self.objectives.show(index, values[index]) for key, values in levels.items()}
-            raise PreferenceError(message.format(name=repr(self.objectives.names[index]), **shown))
+            shown = {key: self._objectives.show(index, values[index]) for key, values in levels.items()}
+            raise PreferenceError(message.format(name=repr(self._objectives.names[index]), **shown))

@@ -10,7 +10,6 @@ from pyomo_moo.methods.context import Context
 from pyomo_moo.methods.registry import register_method
 
 _FLOOR_MARGIN = 0.01  # of the ranges; each halving of it can cost MPFA a round
-
 _BEYOND = 1e-3  # of each range; much less, and the QP is degenerate at each end of the front
 
 
@@ -34,7 +33,7 @@ class PenaltyRounds:
 
 def _weights(at: Context, weights: Vector | None) -> Vector:
     if weights is None:
-        return np.ones(len(at.objectives))
+        return np.ones(len(at.names))
     at.require(weights > 0, "An objective penalty method needs positive `weights`, but that of {name} is 0.")
     return weights
 
@@ -76,13 +75,13 @@ def opfamop(
     """
     _require_above(1, growth=growth)
     level = min(float(at.utopian.min()), -1.0) if level is None else level
-    if level > 0 and (at.objectives.signs < 0).all():  # given in the objectives' own sign
+    if level > 0 and "min" not in at.senses.values():  # given in the objectives' own sign
         level = -level
     if level >= 0:
         raise PreferenceError(
             f"`level` must be negative, but is {level:g}. A maximised objective counts as its negative."
         )
-    levels = np.full(len(at.objectives), level)
+    levels = np.full(len(at.names), level)
     return PenaltyRounds(_weights(at, weights), levels, level * level, growth * growth, growth, rounds=rounds)
 
 
@@ -96,7 +95,7 @@ def mpfa(
     """
     _require_above(0, penalty=penalty)
     _require_above(1, growth=growth)
-    floors, count = at.ideal - _FLOOR_MARGIN * at.span if levels is None else levels, len(at.objectives)
+    floors, count = at.ideal - _FLOOR_MARGIN * at.span if levels is None else levels, len(at.names)
     at.require(
         floors <= at.ideal + 1e-6 * at.span,
         "MPFA needs `levels` beyond the ideal point, but that of {name} is {floor} and its ideal is {ideal}.",

@@ -58,12 +58,12 @@ class Method:
 
     def plans(self, context: Context, plain: Mapping[str, Any]) -> list[Any]:
         """What to solve for these checked preferences: one plan per candidate."""
-        arguments = {name: self.preferences[name].convert(value, context.objectives) for name, value in plain.items()}
+        arguments = {name: self.preferences[name].convert(value, context._objectives) for name, value in plain.items()}
         result = self.function(context, **arguments)
         plans = list(result) if isinstance(result, list | tuple) or inspect.isgenerator(result) else [result]
         if not plans:
             raise PreferenceError(f"The method {self.name!r} returned no problem to solve.")
-        count = len(context.objectives)
+        count = len(context.names)
         return [plan.for_objectives(count) if isinstance(plan, Scalarization) else plan for plan in plans]
 
 
