@@ -57,6 +57,7 @@ class HighsSolver:
         self._suggested: dict[str, Any] = {}
         self._effort = Effort(self._highs)
         self._loosest, self._deadline = 1e-6, math.inf
+        self._is_scaled = False
         self._program = program
         self._initial = values_of(program.variables)
         self._model = HighsModel(program, self._highs)
@@ -81,6 +82,8 @@ class HighsSolver:
             if start is not None and np.array_equal(start, self._initial, equal_nan=True):
                 self._highs.clearSolver()
             self._listen(should_stop)
+            if not (self._is_scaled or model.is_quadratic):
+                self._fix_scale_factors()
             return self._outcome(self._run())
 
     def measure(self, values: Vector) -> Measurement:
@@ -192,12 +195,20 @@ class HighsSolver:
 
     def _infeasible_or_unbounded(self) -> Any:
         """Without an objective nothing is unbounded, so a second solve tells the two apart."""
-        highs, costs = self._highs, np.array(self._highs.getLp().col_cost_)
-        columns = np.arange(len(costs), dtype=np.int32)
-        highs.changeColsCost(len(costs), columns, np.zeros(len(costs)))
-        status = self._run_once()
-        highs.changeColsCost(len(costs), columns, costs)
+        with self._model.without_costs():
+            status = self._run_once()
         return _ModelStatus.kUnbounded if status == _ModelStatus.kOptimal else status
+
+    def _fix_scale_factors(self) -> None:
+        """HiGHS scales an LP once, and counts small costs in. An augmenting term would slow every later solve."""
+        no_pivots = {"presolve": "off", "solver": "simplex", "simplex_iteration_limit": 0, "output_flag": False}
+        before = {name: self._highs.getOptionValue(name)[1] for name in no_pivots}
+        self._set(no_pivots)
+        with self._model.without_costs():
+            self._run_once()
+        self._set(before)
+        self._highs.clearSolver()
+        self._is_scaled = True
 
     def _outcome(self, model_status: Any) -> Outcome:
         highs, model = self._highs, self._model

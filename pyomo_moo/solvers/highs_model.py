@@ -1,6 +1,8 @@
 """Keeps the model inside a HiGHS object in step with a Program."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import highspy
@@ -71,6 +73,15 @@ class HighsModel:
         for column in np.flatnonzero(self.form.integer & self.used & ~self._declared_integer):
             self.highs.changeColIntegrality(column, highspy.HighsVarType.kInteger)
             self._declared_integer[column] = True
+
+    @contextmanager
+    def without_costs(self) -> Iterator[None]:
+        columns, costs = _arrays(self._costs.linear)
+        self.highs.changeColsCost(len(costs), columns, np.zeros(len(costs)))
+        try:
+            yield
+        finally:
+            self.highs.changeColsCost(len(costs), columns, costs)
 
     def largest_row_change(self, shift: Vector) -> float:
         """The most that moving the Program's variables by `shift` changes any row."""
