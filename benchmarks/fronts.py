@@ -23,7 +23,7 @@ import pyomo_moo as moo
 from benchmarks.environments import peer_python, same_as_ours
 from benchmarks.front_models import facility_location, lot_sizing
 from benchmarks.report import spread, table
-from pyomo_moo.solvers.highs_effort import Effort
+from pyomo_moo.solvers.highs.effort import Effort
 from tests import instances
 
 _GENERATED = {"facility location": facility_location, "lot sizing": lot_sizing}

@@ -36,9 +36,9 @@ def measure(size: int, linear: bool) -> tuple[float, float]:
     """Seconds outside the solver for a journalled driver and three steps, and the megabytes that all of it adds."""
     import highspy
 
-    from pyomo_moo.solvers.embedded.runs import Run
+    from pyomo_moo.solvers.embedded.calls import Call
 
-    owner, name = (highspy.Highs, "run") if linear else (Run, "__call__")
+    owner, name = (highspy.Highs, "run") if linear else (Call, "__call__")
     solve, inside = getattr(owner, name), [0.0]
 
     def clocked(*arguments: Any) -> Any:

@@ -13,7 +13,7 @@ from scipy import sparse
 from pyomo_moo.analysis.problem import Problem
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.scalarization import Scalarization
-from pyomo_moo.solvers.linear_form import LinearForm
+from pyomo_moo.solvers.highs.linear_form import LinearForm
 
 _LARGEST = 2_000_000  # variables times rows
 _MOST_MOVES = 120  # single moves that are paired up, from one solution

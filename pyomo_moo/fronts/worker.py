@@ -21,7 +21,7 @@ from pyomo_moo.core.private_copy import PrivateCopy
 from pyomo_moo.core.recursion import with_deep_stack
 from pyomo_moo.formulations.scaling import Scaling
 from pyomo_moo.fronts.tasks import Performer, Result, Task
-from pyomo_moo.solvers.highs import HighsSolver
+from pyomo_moo.solvers.highs.solver import HighsSolver
 
 _kept = threading.local()  # an executor may have several threads in one process, and a solver serves only one
 _one_at_a_time = threading.Lock()  # of the solvers, only HiGHS is known to be safe on several threads

@@ -14,7 +14,7 @@ def compile_program(program: Program, choice: SolverChoice, model_class: ModelCl
     name = solver if isinstance(solver, str) else None
     _check_fit(name or str(getattr(solver, "name", "")).lower(), model_class)
     if name == "highs":
-        from pyomo_moo.solvers.highs import HighsSolver
+        from pyomo_moo.solvers.highs.solver import HighsSolver
 
         return HighsSolver(program, choice)
     if name in ("moo.ipopt", "moo.bonmin") or (name is not None and _is_embedded_stand_in(name, model_class)):

@@ -11,7 +11,7 @@ from pytest import approx
 import pyomo_moo as moo
 from pyomo_moo.examples import truss
 from pyomo_moo.solvers.embedded.solver import EmbeddedSolver
-from pyomo_moo.solvers.highs import HighsSolver
+from pyomo_moo.solvers.highs.solver import HighsSolver
 from pyomo_moo.solvers.protocol import Outcome, Status
 from tests.models import printed, random_linear, values
 from tests.preferences import NEED_DUALS, RANGE_SCALED, preferences_for

@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 from pyomo.contrib.appsi.solvers import Highs as AppsiHighs
-from pyomo.contrib.solver.solvers.highs import Highs
+from pyomo.contrib.solver.solvers.highs.solver import Highs
 from pyomo.contrib.solver.solvers.ipopt import Ipopt
 from pytest import approx
 

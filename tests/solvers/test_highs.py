@@ -10,8 +10,8 @@ import pytest
 from scipy.optimize import linprog
 
 from pyomo_moo.core.errors import ModelError, SolverError
-from pyomo_moo.solvers import highs_effort
-from pyomo_moo.solvers.highs import HighsSolver
+from pyomo_moo.solvers.highs import effort
+from pyomo_moo.solvers.highs.solver import HighsSolver
 from pyomo_moo.solvers.protocol import Program, SolverChoice, Status
 
 
@@ -141,7 +141,7 @@ def test_a_limit_leaves_the_best_point_and_those_before_it():
 
 
 def test_a_long_solve_goes_back_to_the_usual_options_and_the_users_always_hold(monkeypatch):
-    monkeypatch.setattr(highs_effort, "_LEAN_SECONDS", 1e-9)
+    monkeypatch.setattr(effort, "_LEAN_SECONDS", 1e-9)
     solver = compiled(market_split(2, 12), mip_pool_soft_limit=77)
     assert solver.solve().status is Status.OPTIMAL
     assert [solver._highs.getOptionValue(name)[1] for name in ("mip_allow_restart", "mip_pool_soft_limit")] == [

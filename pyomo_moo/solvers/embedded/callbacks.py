@@ -7,7 +7,7 @@ from typing import Any
 
 import casadi
 
-from pyomo_moo.solvers.embedded.runs import Budget
+from pyomo_moo.solvers.embedded.calls import Deadline
 
 
 class _Callback(casadi.Callback):
@@ -15,7 +15,7 @@ class _Callback(casadi.Callback):
 
     def __init__(self) -> None:
         super().__init__()
-        self.budget = Budget()
+        self.deadline = Deadline()
         self.construct("watch", {})
 
     def answer(self) -> float:
@@ -39,7 +39,7 @@ class IterationWatch(_Callback):
         return casadi.Sparsity(0, 0)
 
     def answer(self) -> float:
-        return float(self.budget.spent())
+        return float(self.deadline.spent())
 
 
 class ObjectiveWatch(_Callback):
@@ -60,4 +60,4 @@ class ObjectiveWatch(_Callback):
 
     def answer(self) -> float:
         self._set_handler(signal.SIGINT, self._handler)
-        return math.nan if self.budget.asked_to_stop() else 0.0
+        return math.nan if self.deadline.asked_to_stop() else 0.0

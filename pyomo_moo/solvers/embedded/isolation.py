@@ -5,8 +5,8 @@ import numpy as np
 from casadi import MX
 
 from pyomo_moo.solvers.embedded.buffered import Buffered
-from pyomo_moo.solvers.embedded.problem import Instance, Problem
-from pyomo_moo.solvers.embedded.runs import Point
+from pyomo_moo.solvers.embedded.calls import Iterate
+from pyomo_moo.solvers.embedded.nlp import Instance, Nlp
 
 # The test is dense. Beyond this many rows and columns it would cost more than the solve that it saves.
 MOST_ROWS_AND_COLUMNS = 200
@@ -17,10 +17,10 @@ _INDEPENDENT = 1e-5
 
 
 class Isolation:
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        nlp, derivatives = problem.functions
-        x, p, multipliers = nlp["x"], nlp["p"], MX.sym("multipliers", len(problem.rows))
+    def __init__(self, nlp: Nlp) -> None:
+        self._nlp = nlp
+        symbols, derivatives = nlp.functions
+        x, p, multipliers = symbols["x"], symbols["p"], MX.sym("multipliers", len(nlp.rows))
         matrices = {
             "gradient": derivatives["grad_f"](x, p)[1],
             "jacobian": derivatives["jac_g"](x, p)[1].T,
@@ -31,30 +31,30 @@ class Isolation:
             casadi.Function("isolation", [x, p, multipliers], flat, ["x", "p", "multipliers"], list(matrices))
         )
 
-    def holds(self, instance: Instance, point: Point) -> bool:
+    def holds(self, instance: Instance, point: Iterate) -> bool:
         """The Lagrangian must curve upwards in every direction that the equations and the priced bounds leave open."""
-        problem, width = self._problem, len(point.x)
+        nlp, width = self._nlp, len(point.x)
         if point.row_duals is None or point.bound_duals is None:
             return False
-        to_solver = problem.scale_of_objective(instance)
-        x, data = point.x / problem.unit, problem.data(instance)
-        multipliers = -point.row_duals * to_solver / problem.row_scale
+        to_solver = nlp.scale_of_objective(instance)
+        x, data = point.x / nlp.unit, nlp.data(instance)
+        multipliers = -point.row_duals * to_solver / nlp.row_scale
         found = self._matrices(x=x, p=data, multipliers=multipliers)
         jacobian, size = found["jacobian"].reshape(-1, width), np.abs(found["gradient"]).max(initial=1.0)
         if not np.isfinite(jacobian).all():
             return False
 
         # A dual is real only if it outweighs its slack: a barrier method leaves both small, and neither zero.
-        bodies = problem.row_values(instance, point.x)[0]
-        slack = np.minimum(bodies - instance.row_lower, instance.row_upper - bodies) * problem.row_scale
+        bodies = nlp.row_values(instance, point.x)[0]
+        slack = np.minimum(bodies - instance.row_lower, instance.row_upper - bodies) * nlp.row_scale
         binding = np.abs(multipliers) > np.maximum(_PRICED * size, 1e3 * slack)
         binding |= instance.row_lower == instance.row_upper
-        room = np.minimum(point.x - instance.lower, instance.upper - point.x) / problem.unit
-        prices = np.abs(point.bound_duals) * to_solver * problem.unit
+        room = np.minimum(point.x - instance.lower, instance.upper - point.x) / nlp.unit
+        prices = np.abs(point.bound_duals) * to_solver * nlp.unit
         held = prices > np.maximum(_PRICED * size, 1e3 * room)
         held &= prices > 1e3 * np.abs(found["hessian"]).reshape(width, width) @ np.where(held, room, 0.0)
         held |= instance.lower == instance.upper
-        held |= (np.arange(width) < len(problem.live.variables)) & ~jacobian[binding].any(axis=0)
+        held |= (np.arange(width) < len(nlp.live.variables)) & ~jacobian[binding].any(axis=0)
 
         normals = jacobian[binding][:, ~held]
         normals = normals / np.maximum(np.linalg.norm(jacobian[binding], axis=1, keepdims=True), 1.0)

@@ -8,8 +8,8 @@ from typing import Any
 import casadi
 
 from pyomo_moo.core.errors import SolverError
+from pyomo_moo.solvers.embedded.calls import CASADI_OPTIONS, load_plugin
 from pyomo_moo.solvers.embedded.output import captured_output
-from pyomo_moo.solvers.embedded.runs import CASADI_OPTIONS, load_plugin
 
 # Two are for NL files. CasADi always checks for NaN, and with Ipopt's own check on, an undefined equation crashes it.
 _DROPPED = {"halt_on_ampl_error", "wantsol", "check_derivatives_for_naninf"}

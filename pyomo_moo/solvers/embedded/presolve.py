@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pyomo_moo.core.arrays import Vector
-from pyomo_moo.solvers.embedded.problem import Instance, Problem
+from pyomo_moo.solvers.embedded.nlp import Instance, Nlp
 
 
 class Presolved:
@@ -15,24 +15,24 @@ class Presolved:
     The barrier would push that variable far away, at the cost of many iterations.
     """
 
-    def __init__(self, problem: Problem, given: Instance, x: Vector) -> None:
-        self._problem, self._given = problem, given
-        width, height = len(problem.variables), len(problem.rows)
-        split, goal = problem.constraints.split, problem.objective.split.linear
+    def __init__(self, nlp: Nlp, given: Instance, x: Vector) -> None:
+        self._nlp, self._given = nlp, given
+        width, height = len(nlp.variables), len(nlp.rows)
+        split, goal = nlp.constraints.split, nlp.objective.split.linear
         entries = split.linear.nonzeros(given.numbers, given.row_weights)
         present = (entries != 0) & (given.lower != given.upper)[split.linear.columns]
         rows, columns, entries = split.linear.rows[present], split.linear.columns[present], entries[present]
 
         needed = np.zeros(width, dtype=bool)
-        needed[problem.constraints.nonlinear_columns] = needed[problem.objective.nonlinear_columns] = True
+        needed[nlp.constraints.nonlinear_columns] = needed[nlp.objective.nonlinear_columns] = True
         needed[goal.columns[goal.nonzeros(given.numbers, given.objective_weights) != 0]] = True
 
         varying = np.zeros(height, dtype=bool)
         varying[rows] = varying[split.nonlinear.rows] = True
         self.constant_rows = ~varying & (given.row_weights != 0)
 
-        alone = ~needed & ~problem.integer & (np.bincount(columns, minlength=width) == 1)
-        candidates = np.flatnonzero(alone[columns] & (columns < len(problem.live.variables)))
+        alone = ~needed & ~nlp.integer & (np.bincount(columns, minlength=width) == 1)
+        candidates = np.flatnonzero(alone[columns] & (columns < len(nlp.live.variables)))
         row, column, entry = rows[candidates], columns[candidates], entries[candidates]
         may_rise, may_fall = given.upper[column] == np.inf, given.lower[column] == -np.inf
         relieves = (given.row_lower[row] == -np.inf) | np.where(entry > 0, may_rise, may_fall)
@@ -56,7 +56,7 @@ class Presolved:
             return x
         given, rows, columns = self._given, self._rows, self._columns
         target = np.where(given.row_lower[rows] == -np.inf, given.row_upper[rows], given.row_lower[rows])
-        moves = (target - self._problem.row_values(given, x)[0][rows]) / self._entries
+        moves = (target - self._nlp.row_values(given, x)[0][rows]) / self._entries
         x = x.copy()
         x[columns] = np.clip(x[columns] + moves, given.lower[columns], given.upper[columns])
         return x

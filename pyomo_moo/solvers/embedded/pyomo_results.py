@@ -16,10 +16,10 @@ from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import ModelError, listing
 from pyomo_moo.solvers.algebra.bounds import values_of
 from pyomo_moo.solvers.algebra.live_members import LiveMembers
+from pyomo_moo.solvers.embedded.calls import Deadline, Ending, Iterate
 from pyomo_moo.solvers.embedded.engine import Engine
+from pyomo_moo.solvers.embedded.nlp import Nlp
 from pyomo_moo.solvers.embedded.options import checked_options, wants_scaling
-from pyomo_moo.solvers.embedded.problem import Problem
-from pyomo_moo.solvers.embedded.runs import Budget, Ending, Point
 from pyomo_moo.solvers.interrupt import stop_requests
 from pyomo_moo.solvers.protocol import Status
 
@@ -35,31 +35,31 @@ _WORDS = {
 def solve_model(model: Any, options: Mapping[str, Any], *, tee: bool, seconds: float | None) -> Any:
     began = time.perf_counter()
     with stop_requests(None) as asked_to_stop:
-        budget = Budget(seconds, asked_to_stop)
+        deadline = Deadline(seconds, asked_to_stop)
         live = LiveMembers(objectives=_objectives(model))
         rows = list(model.component_data_objects(pyo.Constraint, active=True))
-        problem = Problem(model, rows, live, scaled=wants_scaling(options))
-        integer = bool(problem.integer.any())
+        nlp = Nlp(model, rows, live, scaled=wants_scaling(options))
+        integer = bool(nlp.integer.any())
         options = checked_options("bonmin" if integer else "ipopt", options)
-        instance = problem.instance()
+        instance = nlp.instance()
         sign = float(instance.objective_weights.sum()) or 1.0
-        start = _start(model, problem, sign, warm=options.get("warm_start_init_point") == "yes")
-        ending = Engine(problem, options, tee=tee, integer=integer).solve(instance, start, budget)
+        start = _start(model, nlp, sign, warm=options.get("warm_start_init_point") == "yes")
+        ending = Engine(nlp, options, tee=tee, integer=integer).solve(instance, start, deadline)
 
     results = SolverResults()
     results.solver.name, results.solver.message = "moo.ipopt", ending.message
     results.solver.status, results.solver.termination_condition, _ = _WORDS[ending.status]
-    if ending.status is Status.LIMIT and (budget.spent() or "time" in ending.message):
+    if ending.status is Status.LIMIT and (deadline.spent() or "time" in ending.message):
         results.solver.termination_condition = TerminationCondition.maxTimeLimit
     results.solver.time = time.perf_counter() - began
     results.problem.name = model.name
     results.problem.sense = pyo.minimize if sign > 0 else pyo.maximize
-    results.problem.number_of_objectives = len(problem.objectives)
-    results.problem.number_of_constraints = len(problem.rows)
-    results.problem.number_of_variables = len(problem.variables)
+    results.problem.number_of_objectives = len(nlp.objectives)
+    results.problem.number_of_constraints = len(nlp.rows)
+    results.problem.number_of_variables = len(nlp.variables)
     if ending.point is not None and ending.status is not Status.FAILED:
-        objective = sign * problem.objective_value(instance, ending.point.x)
-        _add_solution(results, problem, ending, ending.point, objective, sign)
+        objective = sign * nlp.objective_value(instance, ending.point.x)
+        _add_solution(results, nlp, ending, ending.point, objective, sign)
         if ending.status is Status.OPTIMAL:
             setattr(results.problem, "upper_bound" if sign > 0 else "lower_bound", objective)
     return results
@@ -91,35 +91,35 @@ def _objectives(model: Any) -> list[Any]:
     return objectives
 
 
-def _start(model: Any, problem: Problem, sign: float, *, warm: bool) -> Point:
+def _start(model: Any, nlp: Nlp, sign: float, *, warm: bool) -> Iterate:
     def given(name: str, components: Sequence[Any]) -> Vector:
         suffix = model.component(name)
         entries = suffix if isinstance(suffix, pyo.Suffix) and suffix.export_enabled() else None
         return sign * np.array([0.0 if entries is None else entries.get(each, 0.0) for each in components])
 
-    x, variables = values_of(problem.variables), problem.variables
+    x, variables = values_of(nlp.variables), nlp.variables
     if not warm:
-        return Point(x)
-    return Point(x, given("dual", problem.rows), given("ipopt_zL_in", variables) + given("ipopt_zU_in", variables))
+        return Iterate(x)
+    return Iterate(x, given("dual", nlp.rows), given("ipopt_zL_in", variables) + given("ipopt_zU_in", variables))
 
 
-def _add_solution(results: Any, problem: Problem, ending: Ending, point: Point, objective: float, sign: float) -> None:
+def _add_solution(results: Any, nlp: Nlp, ending: Ending, point: Iterate, objective: float, sign: float) -> None:
     solution, symbols = Solution(), SymbolMap()
     solution.status, solution.message, solution._cuid = _WORDS[ending.status][2], ending.message, False
     columns = [{"Value": value} for value in point.x.tolist()]
     rows = []
     if point.row_duals is not None and point.bound_duals is not None:
         rows = [{"Dual": sign * dual} for dual in point.row_duals.tolist()]
-        for entry, variable, dual in zip(columns, problem.variables, point.bound_duals.tolist(), strict=True):
+        for entry, variable, dual in zip(columns, nlp.variables, point.bound_duals.tolist(), strict=True):
             lower, upper = variable.bounds
             if lower is not None:
                 entry["ipopt_zL_out"] = sign * max(dual, 0.0)
             if upper is not None:
                 entry["ipopt_zU_out"] = sign * min(dual, 0.0)
     for letter, table, components, entries in (
-        ("v", solution.variable, problem.variables, columns),
-        ("c", solution.constraint, problem.rows, rows),
-        ("o", solution.objective, problem.objectives, [{"Value": objective}]),
+        ("v", solution.variable, nlp.variables, columns),
+        ("c", solution.constraint, nlp.rows, rows),
+        ("o", solution.objective, nlp.objectives, [{"Value": objective}]),
     ):
         for index, (component, entry) in enumerate(zip(components, entries, strict=False)):
             symbols.addSymbol(component, f"{letter}{index}")

@@ -14,13 +14,13 @@ from pyomo_moo.solvers.algebra.bounds import values_of
 from pyomo_moo.solvers.algebra.gauge import Gauge
 from pyomo_moo.solvers.algebra.leaves import Leaves
 from pyomo_moo.solvers.algebra.live_members import LiveMembers
+from pyomo_moo.solvers.embedded.calls import Deadline, Iterate
 from pyomo_moo.solvers.embedded.engine import Engine
 from pyomo_moo.solvers.embedded.evidence import is_feasible
 from pyomo_moo.solvers.embedded.functions import Rows
 from pyomo_moo.solvers.embedded.isolation import MOST_ROWS_AND_COLUMNS, Isolation
+from pyomo_moo.solvers.embedded.nlp import Instance, Nlp
 from pyomo_moo.solvers.embedded.options import checked_options, wants_scaling
-from pyomo_moo.solvers.embedded.problem import Instance, Problem
-from pyomo_moo.solvers.embedded.runs import Budget, Point
 from pyomo_moo.solvers.interrupt import stop_requests
 from pyomo_moo.solvers.protocol import Measurement, Outcome, Program, SolverChoice, Status
 
@@ -44,73 +44,72 @@ class EmbeddedSolver:
             self._compile(live)
             self._output_leaves = Leaves(live_params=live.params)
             self._outputs = with_deep_stack(lambda: Rows(program.outputs, self._output_leaves))
-        self._last = Point(values_of(self._problem.variables))
+        self._last = Iterate(values_of(self._nlp.variables))
         self._read_output_columns = self._gauge.reader(self._output_leaves.variables)
 
     def solve(
         self, start: Vector | None = None, time_limit: float | None = None, stop: threading.Event | None = None
     ) -> Outcome:
         with stop_requests(stop) as asked_to_stop:
-            budget = Budget(time_limit, asked_to_stop)
+            deadline = Deadline(time_limit, asked_to_stop)
             self._follow_live_members()
-            problem = self._problem
-            instance = problem.instance()
+            nlp = self._nlp
+            instance = nlp.instance()
             first = self._last if start is None else self._starting_at(start)
-            ending = self._engine.solve(instance, first, budget)
+            ending = self._engine.solve(instance, first, deadline)
         point = ending.point
         if point is None or not (
-            ending.status is Status.OPTIMAL
-            or (ending.status is Status.LIMIT and is_feasible(problem, instance, point.x))
+            ending.status is Status.OPTIMAL or (ending.status is Status.LIMIT and is_feasible(nlp, instance, point.x))
         ):
             return Outcome(ending.status, ending.message)
 
-        live, values, duals = problem.live, self._write_values(point.x), None
+        live, values, duals = nlp.live, self._write_values(point.x), None
         if ending.status is Status.OPTIMAL:
             self._last = point
             self._recent.appendleft((values.copy(), point, instance))
             if point.row_duals is not None and point.bound_duals is not None:
                 duals = _by_component(live.rows, point.row_duals)
                 duals.update(_by_component(live.variables, point.bound_duals))
-        objective = problem.objective_value(instance, point.x)
+        objective = nlp.objective_value(instance, point.x)
         return Outcome(ending.status, ending.message, values, objective, _by_component(live.variables, point.x), duals)
 
     def measure(self, values: Vector) -> Measurement:
         weights, x = np.ones(len(self._program.outputs)), self._read_output_columns(values)
         outputs, _ = self._outputs.evaluate(self._output_leaves.numbers(), weights, x, 1.0)
-        violations = self._problem.static_violations(self._read_columns(values))
-        return self._gauge.measurement(values, outputs, self._problem.rows, violations)
+        violations = self._nlp.static_violations(self._read_columns(values))
+        return self._gauge.measurement(values, outputs, self._nlp.rows, violations)
 
     def is_isolated(self, values: Vector) -> bool:
-        problem = self._problem
-        if self._integer or len(problem.rows) + len(problem.variables) > MOST_ROWS_AND_COLUMNS:
+        nlp = self._nlp
+        if self._integer or len(nlp.rows) + len(nlp.variables) > MOST_ROWS_AND_COLUMNS:
             return False
         for known, point, instance in self._recent:
             if np.array_equal(known, values, equal_nan=True):
-                self._isolation = self._isolation or Isolation(problem)
+                self._isolation = self._isolation or Isolation(nlp)
                 return self._isolation.holds(instance, point)
         return False
 
-    def _starting_at(self, values: Vector) -> Point:
+    def _starting_at(self, values: Vector) -> Iterate:
         """A start that was a recent answer comes with its duals, which makes it a warm one."""
         for known, point, _ in self._recent:
             if np.array_equal(known, values, equal_nan=True):
                 return point
-        return Point(self._read_columns(values))
+        return Iterate(self._read_columns(values))
 
     def _compile(self, live: LiveMembers) -> None:
-        self._problem = Problem(self._program.model, self._static_rows, live, scaled=self._scaled)
-        self._engine = Engine(self._problem, self._options, tee=self._tee, integer=self._integer)
-        self._recent: deque[tuple[Vector, Point, Instance]] = deque(maxlen=_REMEMBERED)
+        self._nlp = Nlp(self._program.model, self._static_rows, live, scaled=self._scaled)
+        self._engine = Engine(self._nlp, self._options, tee=self._tee, integer=self._integer)
+        self._recent: deque[tuple[Vector, Iterate, Instance]] = deque(maxlen=_REMEMBERED)
         self._isolation = None
-        self._read_columns = self._gauge.reader(self._problem.variables)
-        self._write_values = self._gauge.writer(self._problem.variables)
+        self._read_columns = self._gauge.reader(self._nlp.variables)
+        self._write_values = self._gauge.writer(self._nlp.variables)
 
     def _follow_live_members(self) -> None:
         live = LiveMembers.of(self._program)
-        if not live.same_as(self._problem.live):
+        if not live.same_as(self._nlp.live):
             values = self._write_values(self._last.x)
             self._compile(live)
-            self._last = Point(self._read_columns(values))
+            self._last = Iterate(self._read_columns(values))
 
 
 def _by_component(components: Any, numbers: Vector) -> Any:

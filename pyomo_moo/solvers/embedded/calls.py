@@ -14,7 +14,7 @@ import numpy as np
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import SolverError
 from pyomo_moo.solvers.embedded.buffered import Buffered
-from pyomo_moo.solvers.embedded.problem import Instance, Problem
+from pyomo_moo.solvers.embedded.nlp import Instance, Nlp
 from pyomo_moo.solvers.protocol import Status
 
 CASADI_OPTIONS = {
@@ -27,7 +27,7 @@ CASADI_OPTIONS = {
 
 
 @dataclass(frozen=True)
-class Point:
+class Iterate:
     """A dual is the objective's change per unit of the active bound."""
 
     x: Vector
@@ -41,18 +41,18 @@ class Ending:
 
     status: Status
     message: str
-    point: Point | None = None
+    point: Iterate | None = None
 
 
-class Budget:
+class Deadline:
     """When a solve must end: at a deadline, or on request."""
 
     def __init__(self, seconds: float | None = None, asked_to_stop: Callable[[], bool] = bool) -> None:
-        self._deadline = math.inf if seconds is None else time.monotonic() + seconds
+        self._end = math.inf if seconds is None else time.monotonic() + seconds
         self.asked_to_stop = asked_to_stop
 
     def seconds_left(self) -> float:
-        return self._deadline - time.monotonic()
+        return self._end - time.monotonic()
 
     def spent(self) -> bool:
         return self.seconds_left() <= 0 or self.asked_to_stop()
@@ -75,30 +75,30 @@ def load_plugin(plugin: str) -> None:
         raise SolverError(f"This build of CasADi has no {plugin.capitalize()}. The one from `pip install casadi` has.")
 
 
-class Run:
+class Call:
     """A solver with one set of options, which CasADi fixes when it is made."""
 
-    def __init__(self, problem: Problem, plugin: str, options: Mapping[str, Any], addend: Any = None) -> None:
+    def __init__(self, nlp: Nlp, plugin: str, options: Mapping[str, Any], addend: Any = None) -> None:
         """`addend` is a function of the objective whose value is added to it."""
-        self._problem = problem
+        self._nlp = nlp
         load_plugin(plugin)
-        nlp, derivatives = problem.functions
+        symbols, derivatives = nlp.functions
         if addend is not None:
-            nlp = {**nlp, "f": nlp["f"] + addend(nlp["f"])}
+            symbols = {**symbols, "f": symbols["f"] + addend(symbols["f"])}
         self._options = options  # keeps a callback alive
-        self._solver = Buffered(casadi.nlpsol(plugin, plugin, nlp, {**CASADI_OPTIONS, **derivatives, **options}))
+        self._solver = Buffered(casadi.nlpsol(plugin, plugin, symbols, {**CASADI_OPTIONS, **derivatives, **options}))
 
-    def __call__(self, instance: Instance, start: Point) -> tuple[str, Point]:
+    def __call__(self, instance: Instance, start: Iterate) -> tuple[str, Iterate]:
         """The solver's own word for how it ended, and its last point."""
-        problem = self._problem
-        unit, row_scale = problem.unit, problem.row_scale
-        to_multiplier = -problem.scale_of_objective(instance)
+        nlp = self._nlp
+        unit, row_scale = nlp.unit, nlp.row_scale
+        to_multiplier = -nlp.scale_of_objective(instance)
         row_duals = 0.0 if start.row_duals is None else start.row_duals
         bound_duals = 0.0 if start.bound_duals is None else start.bound_duals
         try:
             found = self._solver(
                 x0=start.x / unit,
-                p=problem.data(instance),
+                p=nlp.data(instance),
                 lbx=instance.lower / unit,
                 ubx=instance.upper / unit,
                 lbg=instance.row_lower * row_scale,
@@ -107,8 +107,8 @@ class Run:
                 lam_g0=row_duals * instance.row_weights / row_scale * to_multiplier,
             )
         except RuntimeError as error:
-            return str(error).rpartition(": ")[2], Point(start.x)
-        return self._solver.stats()["return_status"], Point(
+            return str(error).rpartition(": ")[2], Iterate(start.x)
+        return self._solver.stats()["return_status"], Iterate(
             np.clip(found["x"] * unit, instance.lower, instance.upper),
             found["lam_g"] * row_scale * instance.row_weights / to_multiplier,
             found["lam_x"] / unit / to_multiplier,

@@ -38,7 +38,7 @@ class Instance:
         return ((self.row_lower != -np.inf) | (self.row_upper != np.inf)).astype(float)
 
 
-class Problem:
+class Nlp:
     """Minimise the active objective, flipped if it is a maximum. Live rows and live columns come first.
 
     The solver sees each row times its `row_scale`, and each column divided by its `unit`.
@@ -125,8 +125,8 @@ class Problem:
 
     @cached_property
     def _gradients(self) -> Buffered:
-        nlp, derivatives = self.functions
-        x, p, duals = nlp["x"], nlp["p"], MX.sym("duals", len(self.rows))
+        symbols, derivatives = self.functions
+        x, p, duals = symbols["x"], symbols["p"], MX.sym("duals", len(self.rows))
         rows = casadi.densify(casadi.mtimes(duals.T, derivatives["jac_g"](x, p)[1])).T
         outputs = [derivatives["grad_f"](x, p)[1], rows]
         return Buffered(

@@ -11,8 +11,8 @@ from pyomo.common.collections import ComponentMap
 
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import ModelError
-from pyomo_moo.solvers.linear_form import LinearForm, Terms, bounds_of
-from pyomo_moo.solvers.live import LiveWatcher
+from pyomo_moo.solvers.highs.linear_form import LinearForm, Terms, bounds_of
+from pyomo_moo.solvers.highs.watcher import LiveWatcher
 from pyomo_moo.solvers.protocol import Program
 
 _FREE = (-math.inf, math.inf)

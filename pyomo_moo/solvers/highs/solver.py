@@ -1,4 +1,4 @@
-"""HiGHS through its own Python interface: compiled once, re-solved from the last basis."""
+"""HiGHS behind the Solver protocol: compiled once, re-solved from the last basis."""
 
 import math
 import threading
@@ -12,8 +12,8 @@ import numpy as np
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import SolverError, unknown_name
 from pyomo_moo.solvers.algebra.bounds import values_of
-from pyomo_moo.solvers.highs_effort import Effort
-from pyomo_moo.solvers.highs_model import HighsModel
+from pyomo_moo.solvers.highs.effort import Effort
+from pyomo_moo.solvers.highs.model import HighsModel
 from pyomo_moo.solvers.interrupt import stop_requests
 from pyomo_moo.solvers.protocol import FEASIBILITY_TOLERANCE, Measurement, Outcome, Program, SolverChoice, Status
 

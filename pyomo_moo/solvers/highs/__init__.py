@@ -1,0 +1,1 @@
+"""HiGHS through its own Python interface."""
