@@ -19,8 +19,6 @@ HERE = Path(__file__).parent
 PINNED = (HERE / "public_interface.txt").read_text(encoding="utf-8")
 TRANSFORMATIONS = ("moo.alpha_cut", "moo.objective_penalty", "moo.scalarize", "moo.utopian_start")
 NOT_CONSTRUCTED = (moo.Context, moo.DecisionMaker, moo.Front, moo.PayoffTable, moo.Solution, moo.MooError)
-# The library's own, though they have no underscore. The manual leaves them out.
-INTERNAL = {"achievement", "bounded", "for_objectives", "involved", "ties", "replaced_objectives"}
 
 
 def call(name, function, skip=0):
@@ -29,7 +27,7 @@ def call(name, function, skip=0):
 
 
 def members(thing, inherited=object):
-    for name in sorted(set(dir(thing)) - set(dir(inherited)) - INTERNAL):
+    for name in sorted(set(dir(thing)) - set(dir(inherited))):
         if not name.startswith("_"):
             member = getattr(thing, name)
             yield call(name, member) if inspect.ismethod(member) else name

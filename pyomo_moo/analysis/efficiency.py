@@ -8,7 +8,11 @@ from pyomo_moo.analysis.problem import Problem
 from pyomo_moo.analysis.stages import has_no_ties, improve
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import SolverError
-from pyomo_moo.core.scalarization import Scalarization
+from pyomo_moo.core.scalarization import (
+    Scalarization,
+    bounded_in,
+    worst_of_ties,
+)
 from pyomo_moo.core.solution import Efficiency, Point
 
 # A smaller share of the largest weight may be lost in the solver's tolerances, and so proves nothing.
@@ -21,12 +25,12 @@ def settle(
     """Label the optimum of `solved`, after a second solve if the first does not already prove it efficient."""
     if point.optimal and solved is not None and _all_objectives_count(problem, point, solved, span):
         # Bounds can force a point whose trade-offs are unbounded, whatever the weights.
-        return labelled(problem, point, "efficient" if solved.bounded.any() else "proper")
+        return labelled(problem, point, "efficient" if bounded_in(solved).any() else "proper")
     if solved is not None and has_no_ties(problem, point):
         return labelled(problem, point, "efficient")
     if repair and point.optimal:
         # The best of all the ties does not depend on which of them the solver happened to return.
-        limits = point.objectives if solved is None else solved.ties(point.objectives, span)
+        limits = point.objectives if solved is None else worst_of_ties(solved, point.objectives, span)
         return labelled(problem, improve(problem, point, 1 / span, limits), "efficient")
     weak = problem.convex and solved is not None and not solved.goal_weights.any()
     return labelled(problem, point, "weak" if weak else "unknown")

@@ -1,5 +1,6 @@
 """Carries out what a method asks for, from its plan to a labelled point."""
 
+from dataclasses import replace
 from functools import singledispatch
 from typing import Any
 
@@ -12,7 +13,12 @@ from pyomo_moo.analysis.stages import lexicographic
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import InfeasibleError, PreferenceError
 from pyomo_moo.core.ranges import Ranges
-from pyomo_moo.core.scalarization import Ranking, Scalarization
+from pyomo_moo.core.scalarization import (
+    Ranking,
+    Scalarization,
+    achievement,
+    bounded_in,
+)
 from pyomo_moo.core.solution import Point
 from pyomo_moo.methods.penalty import PenaltyRounds
 
@@ -32,7 +38,7 @@ def _scalarization(plan: Scalarization, problem: Problem, ranges: Ranges, start:
         # A continuous solver does better from its own last basis or multipliers than from values alone.
         point = problem.solve(plan, None if problem.model_class.continuous else start)
     except InfeasibleError:
-        if not plan.bounded.any():
+        if not bounded_in(plan).any():
             raise
         point = _from_nearest(plan, problem, ranges, start)
     return settle(problem, point, ranges.span, plan, repair=repair)
@@ -40,13 +46,14 @@ def _scalarization(plan: Scalarization, problem: Problem, ranges: Ranges, start:
 
 def _from_nearest(plan: Scalarization, problem: Problem, ranges: Ranges, start: Vector | None) -> Point:
     """Come as near to the bounds as possible. That shows what is attainable, or gives a start that meets them."""
-    bounded, show = np.flatnonzero(plan.bounded), problem.objectives.show_point
-    wish = Scalarization(max_weights=plan.bounded / ranges.span, reference=np.where(plan.bounded, plan.bounds, 0))
+    has_bound = bounded_in(plan)
+    bounded, show = np.flatnonzero(has_bound), problem.objectives.show_point
+    wish = Scalarization(max_weights=has_bound / ranges.span, reference=np.where(has_bound, plan.bounds, 0))
     nearest = problem.solve(wish, start)
-    if wish.achievement(nearest.objectives) <= 1e-7:
+    if achievement(wish, nearest.objectives) <= 1e-7:
         slack = np.maximum(plan.bounds, nearest.objectives + 1e-9 * ranges.span)
         try:
-            return problem.solve(Scalarization(**{**vars(plan), "bounds": slack}), nearest.values)
+            return problem.solve(replace(plan, bounds=slack), nearest.values)
         except InfeasibleError:
             return Point(nearest.objectives, nearest.values, optimal=False)
     found = "meets" if problem.convex else "was found that meets"

@@ -12,7 +12,11 @@ from pyomo_moo.core.errors import ModelError, SolverError, UnboundedError, listi
 from pyomo_moo.core.model_class import classify
 from pyomo_moo.core.private_copy import PrivateCopy
 from pyomo_moo.core.ranges import Ranges
-from pyomo_moo.core.scalarization import Scalarization, only
+from pyomo_moo.core.scalarization import (
+    Scalarization,
+    involved_in,
+    only,
+)
 from pyomo_moo.core.solution import Point, Solution, layout_of, point_of
 from pyomo_moo.formulations.blocks import attach
 from pyomo_moo.formulations.scalarization import ScalarizationBlock
@@ -93,7 +97,7 @@ class Problem:
                 at = self.runner.filled(self.runner.initial if values is None else values)
                 self.formulation.start_at(scalarization, self.runner.solver.measure(at).outputs)
             self._latest = None
-            answer = self.runner.run(values, scalarization.involved)
+            answer = self.runner.run(values, involved_in(scalarization))
             self._check(scalarization, answer)
             self._latest = answer.values
             return answer

@@ -1,4 +1,4 @@
-"""One-line questions about a model. The keywords of each are the driver's: `solver`, `starts` and so on."""
+"""One-line questions about a model. The keywords of each are the driver's: `solver`, `alpha` and so on."""
 
 from typing import Any
 
@@ -16,8 +16,9 @@ from pyomo_moo.core.solution import Point
 
 
 def _problem(model: Any, objectives: Any, options: dict[str, Any]) -> Problem:
+    alpha = options.pop("alpha", None)
     settings = Settings.from_keywords(options)
-    return Problem(PrivateCopy(model, objectives), settings)
+    return Problem(PrivateCopy(model, objectives, alpha), settings)
 
 
 def payoff_table(model: Any, objectives: Any = None, **options: Any) -> PayoffTable:
@@ -43,7 +44,7 @@ def ideal_point(model: Any, objectives: Any = None, **options: Any) -> dict[str,
 
 def _completed(model: Any, objectives: Any, problem: Problem) -> Vector:
     """The user's values, with values that fit them for the variables that reformulating logic has added."""
-    pinned = PrivateCopy(model, objectives)
+    pinned = PrivateCopy(model, objectives, problem.copy.alpha)
     for variable in pinned.user_variables:
         if variable.value is not None:
             variable.fix()

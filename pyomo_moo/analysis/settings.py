@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from pyomo_moo.core.errors import PreferenceError, unknown_name
+from pyomo_moo.core.errors import PreferenceError, refuse_unknown
 from pyomo_moo.methods.preferences import Flag, Number
 from pyomo_moo.solvers.protocol import SolverChoice
 
@@ -30,8 +30,7 @@ class Settings:
 
     @classmethod
     def from_keywords(cls, keywords: Mapping[str, Any]) -> "Settings":
-        for name in keywords.keys() - cls.__dataclass_fields__.keys():
-            raise PreferenceError(unknown_name("option", name, cls.__dataclass_fields__))
+        refuse_unknown(keywords, cls.__dataclass_fields__)
         return cls(**keywords)
 
     @property

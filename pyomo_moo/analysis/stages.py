@@ -20,9 +20,9 @@ _LP_ROOM = (0.0, *_ROOM)
 
 def improve(problem: Problem, point: Point, weights: Vector, limits: Vector, *, multistart: bool = False) -> Point:
     """Minimise a weighted sum within `limits`, which `point` meets. If that fails, `point` comes back unproved."""
-    scaling, model_class = problem.scaling, problem.model_class
+    scaling = problem.scaling
     size = np.maximum(scaling.unit, np.abs(np.where(np.isfinite(limits), limits - scaling.offset, 0)))
-    for room in _LP_ROOM if model_class.linear and model_class.continuous else _ROOM:
+    for room in _LP_ROOM if problem.model_class.is_lp else _ROOM:
         bounds = limits + np.where(scaling.step > 0, np.minimum(room * size, 0.1 * scaling.step), room * size)
         try:
             found = problem.solve(Scalarization(weights=weights, bounds=bounds), point.values, multistart=multistart)
@@ -66,7 +66,7 @@ def lexicographic(problem: Problem, order: Sequence[int], tolerances: Vector | N
     """The optimum of the first objective, and the point that is left after each later one has had its turn."""
     count = len(problem.objectives)
     # The last basis is far away, and presolve has much to remove when only one objective counts.
-    afresh = problem.runner.initial if problem.model_class.linear and problem.model_class.continuous else None
+    afresh = problem.runner.initial if problem.model_class.is_lp else None
     first = point = problem.solve(Scalarization(weights=only(order[0], count)), afresh)
     if (
         (tolerances is None or not tolerances.any())

@@ -3,7 +3,7 @@
 It is in the lowest layer because every private copy of a fuzzy model is made with it.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pyomo.environ as pyo
@@ -15,7 +15,7 @@ from pyomo.core.expr.visitor import identify_mutable_parameters, replace_express
 from pyomo.gdp import Disjunct
 
 from pyomo_moo.core.applied import Formulation, applied
-from pyomo_moo.core.errors import ModelError, PreferenceError, unknown_name
+from pyomo_moo.core.errors import ModelError, refuse_unknown
 from pyomo_moo.core.fuzzy import Mark, fuzzy_marks, read_alpha
 from pyomo_moo.core.model_class import declared
 from pyomo_moo.core.recursion import with_deep_stack
@@ -62,17 +62,18 @@ class AlphaCut(Formulation):
     @property
     def cuts(self) -> dict[str, tuple[float, float]]:
         """The least and the greatest value of each fuzzy Param."""
-        return {name: (self.block.end[i, LOW].value, self.block.end[i, HIGH].value) for i, name in self._numbered()}
+        return {
+            name: (self.block.end[i, LOW].value, self.block.end[i, HIGH].value) for i, name in enumerate(self._names)
+        }
 
     @property
     def parameters(self) -> dict[str, float]:
         """The value of each fuzzy Param in the latest solve."""
-        return {name: self._stand_ins[i].value for i, name in self._numbered()}
+        return {name: self._stand_ins[i].value for i, name in enumerate(self._names)}
 
     def update(self, **options: Any) -> None:
         """Change `alpha`. A transformation on top of this one finds its ranges anew, unless they were given."""
-        for name in options.keys() - {"alpha"}:
-            raise PreferenceError(f"For {self.transformation!r}: {unknown_name('option', name, ['alpha'])}")
+        refuse_unknown(options, ["alpha"], repr(self.transformation))
         before, later = self._alpha, applied(self._model())[1:]
         self._move_to(read_alpha(options.get("alpha", before)))
         try:
@@ -94,9 +95,6 @@ class AlphaCut(Formulation):
         for objective, expression in self._objectives:
             objective.expr = expression
         self.block.parent_block().del_component(self.block)
-
-    def _numbered(self) -> Iterator[tuple[int, str]]:
-        return enumerate(self._names)
 
 
 def cut_of(model: Any) -> AlphaCut | None:

@@ -12,7 +12,7 @@ class Formulation(ABC):
     transformation: str  # the registered name
     block: Any
     # The names of the objectives that this formulation has turned into one; empty if it leaves them as they are.
-    replaced_objectives: tuple[str, ...] = ()
+    _replaced_objectives: tuple[str, ...] = ()
 
     @abstractmethod
     def update(self, **options: Any) -> None:

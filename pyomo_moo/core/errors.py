@@ -1,6 +1,6 @@
 """The errors a user can meet. Each message names the cause in the user's terms and says what would work."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
 
@@ -53,3 +53,9 @@ def unknown_name(what: str, name: object, known: Iterable[str]) -> str:
     nearest = get_close_matches(str(name).lower(), by_lower_case, n=1)
     hint = f" Did you mean {by_lower_case[nearest[0]]!r}?" if nearest else ""
     return f"Unknown {what} {name!r}.{hint} The choices are {listing(by_lower_case.values()) or 'none'}."
+
+
+def refuse_unknown(given: Iterable[str], known: Collection[str], owner: str | None = None) -> None:
+    for name in given:
+        if name not in known:
+            raise PreferenceError((f"For {owner}: " if owner else "") + unknown_name("option", name, known))

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.expr.numeric_expr import ExternalFunctionExpression
 from pyomo.core.expr.visitor import identify_variables
 from pyomo.repn import generate_standard_repn
 
@@ -30,6 +31,10 @@ class ModelClass:
     @property
     def continuous(self) -> bool:
         return not (self.integer or self.sos)
+
+    @property
+    def is_lp(self) -> bool:
+        return self.linear and self.continuous
 
     def __str__(self) -> str:
         return ("linear" if self.linear else "nonlinear") + (" with integers" if self.integer else "")
@@ -57,7 +62,7 @@ def classify(model: Any, minimised: Sequence[Any]) -> ModelClass:
         objective_degree,
         integer=_uses_integers(model, expressions),
         convex=convex,
-        sos=any(True for _ in model.component_data_objects(pyo.SOSConstraint, active=True)),
+        sos=has_active(model, pyo.SOSConstraint),
         external=_calls_external_function(model, expressions),
     )
 
@@ -117,6 +122,10 @@ def declared(model: Any, ctype: type) -> list[Any]:
     return list({id(member): member for member in members}.values())
 
 
+def has_active(model: Any, ctype: type) -> bool:
+    return any(True for _ in model.component_data_objects(ctype, active=True))
+
+
 def _uses_integers(model: Any, expressions: Sequence[Any]) -> bool:
     if all(variable.fixed or variable.is_continuous() for variable in declared(model, pyo.Var)):
         return False
@@ -125,8 +134,6 @@ def _uses_integers(model: Any, expressions: Sequence[Any]) -> bool:
 
 
 def _calls_external_function(model: Any, expressions: Sequence[Any]) -> bool:
-    from pyomo.core.expr.numeric_expr import ExternalFunctionExpression
-
     if not declared(model, pyo.ExternalFunction):
         return False
     pending, seen = list(expressions), set()

@@ -15,7 +15,7 @@ from pyomo_moo.core.discovery import check_model, find_objectives, unread_compon
 from pyomo_moo.core.errors import ModelError, listing
 from pyomo_moo.core.fingerprint import describe_logic, describe_set, fingerprint
 from pyomo_moo.core.fuzzy import fuzzy_marks
-from pyomo_moo.core.model_class import declared
+from pyomo_moo.core.model_class import declared, has_active
 from pyomo_moo.core.objectives import Objectives
 from pyomo_moo.core.variables import VariableTable
 
@@ -32,8 +32,8 @@ class PrivateCopy:
     def __init__(self, model: Any, objectives: Any = None, alpha: Any = None) -> None:
         check_model(model)
         self.model = clone(model)
-        while any(formulation.replaced_objectives for formulation in applied(self.model)):
-            replaced = remove_latest(self.model).replaced_objectives
+        while any(formulation._replaced_objectives for formulation in applied(self.model)):
+            replaced = remove_latest(self.model)._replaced_objectives
             objectives = (replaced or None) if objectives is None else objectives
         chosen: dict[str, float] = {}
         if (earlier := cut_of(self.model)) is not None:
@@ -98,10 +98,6 @@ def _check_fixed_values(variables: list[Any]) -> None:
         raise ModelError(f"The variable {listing(empty, 5)} is fixed but has no value. Give it one with `fix(value)`.")
 
 
-def _has_active(model: Any, ctype: type) -> bool:
-    return any(True for _ in model.component_data_objects(ctype, active=True))
-
-
 def _make_algebraic(model: Any) -> None:
     """Solvers see only algebraic constraints, so anything else is reformulated here or refused, never dropped."""
     # Noted first, since 'gdp.bigm' deactivates a Disjunct of no Disjunction without stating its rows.
@@ -110,7 +106,7 @@ def _make_algebraic(model: Any) -> None:
     for disjunct in model.component_data_objects(Disjunct, True, descend_into=(pyo.Block, Disjunct)):
         if id(disjunct) not in chosen_between:
             raise ModelError(f"The Disjunct {disjunct.name!r} is in no active Disjunction. Add one, or deactivate it.")
-    if _has_active(model, Disjunction) or _has_active(model, pyo.LogicalConstraint):
+    if has_active(model, Disjunction) or has_active(model, pyo.LogicalConstraint):
         try:
             with LoggingIntercept(module="pyomo"):
                 pyo.TransformationFactory("gdp.bigm").apply_to(model)

@@ -1,5 +1,7 @@
 """The numbers that turn the general scalarizing problem into one method's problem."""
 
+import math
+import sys
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,6 +9,8 @@ import numpy as np
 
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import PreferenceError
+
+_LARGEST = sys.float_info.max
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -44,52 +48,63 @@ class Scalarization:
         goal_weights: Any = 0.0,
     ) -> None:
         given = (max_weights, reference, rho, rho_weights, bounds, weights, goals, goal_weights)
-        table = np.empty((len(given), max(np.size(entry) for entry in given)))
-        for row, name, entry in zip(table, self.__dataclass_fields__, given, strict=True):
-            if np.size(entry) not in (1, len(row)):
-                raise PreferenceError(f"A Scalarization's `{name}` has {np.size(entry)} entries, others {len(row)}.")
+        sizes = [np.size(entry) for entry in given]
+        table = np.empty((len(given), max(sizes)))
+        for row, name, entry, size in zip(table, self.__dataclass_fields__, given, sizes, strict=True):
+            if size not in (1, len(row)):
+                raise PreferenceError(f"A Scalarization's `{name}` has {size} entries, others {len(row)}.")
             row[:] = entry
             object.__setattr__(self, name, row)
-            usable = row > -np.inf if name == "bounds" else np.isfinite(row)
-            if not usable.all() or (name.endswith(("weights", "rho")) and row.min() < 0):
-                raise PreferenceError(f"A Scalarization's `{name}` cannot be {row.tolist()}.")
+        for name, numbers in zip(self.__dataclass_fields__, table.tolist(), strict=True):
+            least = 0.0 if name.endswith(("weights", "rho")) else -_LARGEST
+            most = math.inf if name == "bounds" else _LARGEST
+            if not all(least <= number <= most for number in numbers):
+                raise PreferenceError(f"A Scalarization's `{name}` cannot be {numbers}.")
         if not (self.max_weights.any() or self.weights.any() or self.goal_weights.any()):
             raise PreferenceError("Nothing is minimised: give a positive `max_weights`, `weights` or `goal_weights`.")
 
-    def for_objectives(self, count: int) -> "Scalarization":
-        """This problem with an entry per objective in every array."""
-        if len(self.weights) == count:
-            return self
-        if len(self.weights) > 1:
-            raise PreferenceError(f"A Scalarization has {len(self.weights)} entries for {count} objectives.")
-        return Scalarization(**{name: np.repeat(getattr(self, name), count) for name in self.__dataclass_fields__})
 
-    @property
-    def bounded(self) -> np.ndarray:
-        return np.isfinite(self.bounds)
+# These are functions because the class is public, and whatever it offers must stay.
 
-    @property
-    def involved(self) -> np.ndarray:
-        """The objectives that occur in this problem."""
-        augmented = (self.max_weights * self.rho).any()
-        return (self.max_weights + self.weights + self.goal_weights > 0) | self.bounded | augmented
 
-    def achievement(self, objectives: Vector) -> float:
-        """The least z that a point needs."""
-        excess = objectives - self.reference
-        terms = self.max_weights * (excess + self.rho * (self.rho_weights @ excess))
-        return float(terms[self.max_weights > 0].max()) if self.max_weights.any() else 0.0
+def for_objectives(problem: Scalarization, count: int) -> Scalarization:
+    """The problem with an entry per objective in every array."""
+    if len(problem.weights) == count:
+        return problem
+    if len(problem.weights) > 1:
+        raise PreferenceError(f"A Scalarization has {len(problem.weights)} entries for {count} objectives.")
+    return Scalarization(**{name: np.repeat(numbers, count) for name, numbers in vars(problem).items()})
 
-    def ties(self, optimum: Vector, span: Vector) -> Vector:
-        """The worst that each objective may be in a point that is as good as `optimum`, an augmenting sum aside."""
-        in_max = self.max_weights > 0
-        if self.rho[in_max].any():
-            return optimum
-        with np.errstate(divide="ignore", invalid="ignore"):
-            levels = np.where(in_max, self.reference + self.achievement(optimum) / self.max_weights, np.inf)
-        goals = np.where(self.goal_weights > 0, self.goals, np.inf)
-        weighted = self.weights * span > 1e-5 * (self.max_weights * span).max()
-        return np.where(weighted, optimum, np.maximum(optimum, np.min([levels, goals, self.bounds], axis=0)))
+
+def bounded_in(problem: Scalarization) -> np.ndarray:
+    return np.isfinite(problem.bounds)
+
+
+def involved_in(problem: Scalarization) -> np.ndarray:
+    """The objectives that occur in the problem."""
+    augmented = (problem.max_weights * problem.rho).any()
+    return (problem.max_weights + problem.weights + problem.goal_weights > 0) | bounded_in(problem) | augmented
+
+
+def achievement(problem: Scalarization, objectives: Vector) -> float:
+    """The least z that a point needs."""
+    if not problem.max_weights.any():
+        return 0.0
+    excess = objectives - problem.reference
+    terms = problem.max_weights * (excess + problem.rho * (problem.rho_weights @ excess))
+    return float(terms[problem.max_weights > 0].max())
+
+
+def worst_of_ties(problem: Scalarization, optimum: Vector, span: Vector) -> Vector:
+    """The worst that each objective may be in a point that is as good as `optimum`, an augmenting sum aside."""
+    in_max = problem.max_weights > 0
+    if problem.rho[in_max].any():
+        return optimum
+    with np.errstate(divide="ignore", invalid="ignore"):
+        levels = np.where(in_max, problem.reference + achievement(problem, optimum) / problem.max_weights, np.inf)
+    goals = np.where(problem.goal_weights > 0, problem.goals, np.inf)
+    weighted = problem.weights * span > 1e-5 * (problem.max_weights * span).max()
+    return np.where(weighted, optimum, np.maximum(optimum, np.min([levels, goals, problem.bounds], axis=0)))
 
 
 @dataclass(frozen=True, eq=False)

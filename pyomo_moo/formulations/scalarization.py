@@ -8,7 +8,12 @@ import numpy as np
 import pyomo.environ as pyo
 
 from pyomo_moo.core.arrays import Vector
-from pyomo_moo.core.scalarization import Scalarization
+from pyomo_moo.core.scalarization import (
+    Scalarization,
+    achievement,
+    bounded_in,
+    involved_in,
+)
 from pyomo_moo.formulations.blocks import without_units
 from pyomo_moo.formulations.scaling import Scaling
 
@@ -73,7 +78,7 @@ class ScalarizationBlock:
     def state(self, problem: Scalarization) -> None:
         """Make the Block state this problem."""
         unit, scaled = self.scaling.unit, self.scaling.apply
-        in_max, in_goals, bounded = problem.max_weights > 0, problem.goal_weights > 0, problem.bounded
+        in_max, in_goals, bounded = problem.max_weights > 0, problem.goal_weights > 0, bounded_in(problem)
         augmented = in_max & (problem.rho > 0)
 
         # z and the objective get units in which the slopes and the largest cost are near 1.
@@ -107,13 +112,13 @@ class ScalarizationBlock:
         if not weighted <= self._in_objective or len(self.block.z) + len(self.block.shortfall) > size:
             self._write_objective(weighted | self._in_objective)
         if self._lifted:
-            self._link(problem.involved)
+            self._link(involved_in(problem))
 
     def start_at(self, problem: Scalarization, objectives: Vector) -> None:
         """Give a lifted Block's own variables the values that go with a point."""
         known = np.where(np.isfinite(objectives), objectives, self.scaling.offset)
         shortfall = np.maximum(known - problem.goals, 0) / self.scaling.unit
-        z = problem.achievement(known) / (self._z_unit or 1.0)
+        z = achievement(problem, known) / (self._z_unit or 1.0)
         variables = [*self._terms, *self.block.shortfall.values(), self.block.z[0]]
         for variable, value in zip(variables, [*self.scaling.apply(known), *shortfall, z], strict=True):
             if not variable.fixed:

@@ -10,6 +10,7 @@ from pyomo_moo.core.errors import InfeasibleError, JournalError
 from pyomo_moo.core.journal import Contents, Journal, Record, as_path, header_for, holds_something, read_journal
 from pyomo_moo.core.ranges import Ranges
 from pyomo_moo.core.records import (
+    read_number,
     read_numbers,
     read_point,
     read_ranges,
@@ -93,7 +94,7 @@ class Ledger:
             return task, Result(error=InfeasibleError("No feasible point was found."))
         optional = event["stage"] in ("benson", "spread")
         point = None if event["point"] is None and optional else self._read_point(event["point"])
-        return task, Result(point, float(read_numbers([event["optimum"]], 1)[0]), proved=True)
+        return task, Result(point, read_number(event["optimum"]), proved=True)
 
     def _read_point(self, stored: Any) -> Point:
         return read_point(stored, self._problem.copy, len(self._problem.runner.initial))

@@ -36,7 +36,7 @@ def _enough_for_the_nadir(model: Any, objectives: Any, options: dict[str, Any]) 
         )
     if len(copy.objectives) == 2:
         return {"points": 2}
-    if model_class.linear and model_class.continuous:
+    if model_class.is_lp:
         return {}
     if has_integer_objectives(copy):
         return {"algorithm": "search_region"}

@@ -12,7 +12,10 @@ from scipy import sparse
 
 from pyomo_moo.analysis.problem import Problem
 from pyomo_moo.core.arrays import Vector
-from pyomo_moo.core.scalarization import Scalarization
+from pyomo_moo.core.scalarization import (
+    Scalarization,
+    bounded_in,
+)
 from pyomo_moo.solvers.highs.linear_form import LinearForm
 
 _LARGEST = 2_000_000  # variables times rows
@@ -78,7 +81,7 @@ class Neighbourhood:
         value = gain @ problem.weights
         totals = value[:, None] + value
         wanted = totals < least - objectives @ problem.weights - _SLACK
-        for index in np.flatnonzero(problem.bounded):
+        for index in np.flatnonzero(bounded_in(problem)):
             wanted &= gain[:, index, None] + gain[:, index] <= problem.bounds[index] - objectives[index]
         if not wanted.any():
             return None

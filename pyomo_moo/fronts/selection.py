@@ -25,9 +25,8 @@ ALGORITHMS: dict[str, Callable[[Problem, Sequence[Point], Ranges, int | None], S
 
 def choose_algorithm(problem: Problem, name: Any, points: int | None) -> str:
     model_class, count = problem.model_class, len(problem.objectives)
-    is_lp = model_class.linear and model_class.continuous
     if name is None:
-        if is_lp:
+        if model_class.is_lp:
             return "dichotomy" if count == 2 else "benson"
         enumerable = model_class.objective_degree in (0, 1) and has_integer_objectives(problem.copy)
         return "search_region" if enumerable and points is None else "spread"
@@ -38,7 +37,7 @@ def choose_algorithm(problem: Problem, name: Any, points: int | None) -> str:
             f"'search_region' needs objectives over integer variables, but {variable.name!r} is continuous. "
             "Use 'spread', or declare it integer if it only takes whole values."
         )
-    if name in ("dichotomy", "benson") and not is_lp:
+    if name in ("dichotomy", "benson") and not model_class.is_lp:
         raise PreferenceError(f"{name!r} needs an LP, and this model is {model_class}. Leave `algorithm` out.")
     if name == "dichotomy" and count > 2:
         raise PreferenceError(f"'dichotomy' takes two objectives, and there are {count}. Use 'benson'.")

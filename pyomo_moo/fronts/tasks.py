@@ -11,7 +11,10 @@ from pyomo_moo.analysis.efficiency import labelled, settle
 from pyomo_moo.analysis.problem import Problem
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import CancelledError, InfeasibleError, MooError, SolverError, UnboundedError
-from pyomo_moo.core.scalarization import Scalarization
+from pyomo_moo.core.scalarization import (
+    Scalarization,
+    achievement,
+)
 from pyomo_moo.core.solution import Efficiency, Point
 from pyomo_moo.fronts.neighbours import Neighbourhood
 
@@ -37,7 +40,7 @@ class Task:
 
     def value_at(self, objectives: Vector) -> float:
         weights = self.scalarization.weights
-        return self.scalarization.achievement(objectives) + float(weights[weights > 0] @ objectives[weights > 0])
+        return achievement(self.scalarization, objectives) + float(weights[weights > 0] @ objectives[weights > 0])
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Protocol
 
-from pyomo_moo.core.errors import PreferenceError, unknown_name
+from pyomo_moo.core.errors import PreferenceError, refuse_unknown, unknown_name
 from pyomo_moo.core.solution import Solution
 from pyomo_moo.interactive.nautilus import Nautilus
 from pyomo_moo.interactive.tradeoff_cuts import TradeoffCuts
@@ -77,9 +77,7 @@ def _answers(decision_maker: Any, question: str) -> bool:
 
 def _opened(driver: "Driver", method: str, options: dict[str, Any]) -> Any:
     opener = getattr(driver, method)
-    known = list(inspect.signature(opener).parameters)
-    for name in options.keys() - set(known):
-        raise PreferenceError(f"For {method!r}: {unknown_name('option', name, known)}")
+    refuse_unknown(options, inspect.signature(opener).parameters, repr(method))
     return opener(**options)
 
 

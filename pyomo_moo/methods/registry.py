@@ -8,7 +8,10 @@ from typing import Any
 
 from pyomo_moo.core.errors import PreferenceError, listing, unknown_name
 from pyomo_moo.core.objectives import Objectives
-from pyomo_moo.core.scalarization import Scalarization
+from pyomo_moo.core.scalarization import (
+    Scalarization,
+    for_objectives,
+)
 from pyomo_moo.methods.context import Context
 from pyomo_moo.methods.preferences import Flag, Number, Preference
 from pyomo_moo.methods.vocabulary import VOCABULARY
@@ -64,7 +67,7 @@ class Method:
         if not plans:
             raise PreferenceError(f"The method {self.name!r} returned no problem to solve.")
         count = len(context.names)
-        return [plan.for_objectives(count) if isinstance(plan, Scalarization) else plan for plan in plans]
+        return [for_objectives(plan, count) if isinstance(plan, Scalarization) else plan for plan in plans]
 
 
 _METHODS: dict[str, Method] = {}

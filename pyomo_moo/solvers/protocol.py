@@ -2,12 +2,11 @@
 
 import enum
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol, runtime_checkable
 
 import pyomo.environ as pyo
-from pyomo.common.collections import ComponentMap
 
 from pyomo_moo.core.arrays import Vector
 
@@ -34,12 +33,8 @@ class Program:
     live: Sequence[Any]
     outputs: Sequence[Any] = ()  # expressions over `variables` that `measure` evaluates
 
-    def live_members(self, ctype: type) -> Iterator[Any]:
-        for block in self.live:
-            yield from block.component_data_objects(ctype)
-
     def static_constraints(self) -> list[Any]:
-        live = {id(row) for row in self.live_members(pyo.Constraint)}
+        live = {id(row) for block in self.live for row in block.component_data_objects(pyo.Constraint)}
         return [row for row in self.model.component_data_objects(pyo.Constraint, active=True) if id(row) not in live]
 
 
@@ -65,15 +60,14 @@ class Outcome:
     """The end of one solve.
 
     `values` is set for OPTIMAL, and for LIMIT if there is a point to show. Integers are rounded. A variable
-    that the solver never saw keeps the value it had at compilation, or NaN. `duals` has the live rows and the live
-    variables, each as the objective's change per unit of its active bound; it is None where the solver gives none.
+    that the solver never saw keeps the value it had at compilation, or NaN. `duals` has the objective's change per
+    unit of each active live row's bound; it is None where the solver gives none.
     """
 
     status: Status
     message: str = ""
     values: Vector | None = None
     objective: float = float("nan")
-    live_values: Mapping[Any, float] = field(default_factory=ComponentMap)
     duals: Mapping[Any, float] | None = None
     incumbents: Sequence[Vector] = ()  # other feasible points that the solver met on its way
 
@@ -83,9 +77,7 @@ class Measurement:
     """A point as the model sees it, whatever a solver said of it."""
 
     outputs: Vector  # NaN where an output is undefined
-    violation: (
-        float  # the worst over static rows, bounds and integrality, as in FEASIBILITY_TOLERANCE; inf if undefined
-    )
+    violation: float  # the worst over static rows, bounds and integrality, as a share; inf if undefined
     violated: Any = None  # the row or variable where that is
 
     @property

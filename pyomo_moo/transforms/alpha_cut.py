@@ -7,11 +7,10 @@ from pyomo.core import TransformationFactory
 
 from pyomo_moo.core.applied import Formulation, applied
 from pyomo_moo.core.discovery import find_objectives
-from pyomo_moo.core.errors import ModelError
+from pyomo_moo.core.errors import ModelError, refuse_unknown
 from pyomo_moo.transforms.base import ReversibleTransformation
 from pyomo_moo.transforms.options import (
     option,
-    refuse_unknown,
 )
 
 

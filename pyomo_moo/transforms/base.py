@@ -32,7 +32,7 @@ class ReversibleTransformation(Transformation):
             self._reverse(model, keywords.pop("reverse"), keywords)
             return None
         for earlier in applied(model):
-            if earlier.transformation == self._name or (earlier.replaced_objectives and self._replaces_objectives):
+            if earlier.transformation == self._name or (earlier._replaced_objectives and self._replaces_objectives):
                 raise ModelError(
                     f"{earlier.transformation!r} has already been applied to this model. Change it with "
                     "`get_formulation(model).update(...)`, or undo it first with `apply_to(model, reverse=token)`."

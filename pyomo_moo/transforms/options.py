@@ -1,11 +1,8 @@
 """The options that several transformations have, and how options are declared and checked."""
 
-from collections.abc import Collection, Iterable
 from typing import Any
 
 from pyomo.common.config import Bool, ConfigDict, ConfigValue, NonNegativeInt, PositiveInt
-
-from pyomo_moo.core.errors import PreferenceError, unknown_name
 
 _SOLVING_OPTIONS = ("solver", "solver_options", "tee", "convex", "starts", "seed")
 
@@ -32,12 +29,6 @@ def declare_solving_options(config: ConfigDict) -> None:
 
 def solving_options(config: ConfigDict) -> dict[str, Any]:
     return {key: config[key] for key in _SOLVING_OPTIONS}
-
-
-def refuse_unknown(given: Iterable[str], known: Collection[str], owner: str) -> None:
-    for name in given:
-        if name not in known:
-            raise PreferenceError(f"For {owner}: {unknown_name('option', name, known)}")
 
 
 def _solver_name(solver: Any) -> str:

@@ -10,13 +10,12 @@ from pyomo_moo.analysis.payoff import read_levels
 from pyomo_moo.analysis.softening import Softening
 from pyomo_moo.analysis.utopian import OTHER_METHODS, utopian_start
 from pyomo_moo.core.arrays import Vector
-from pyomo_moo.core.errors import ModelError
+from pyomo_moo.core.errors import ModelError, refuse_unknown
 from pyomo_moo.core.model_class import classify
 from pyomo_moo.formulations.relaxation import Relaxation
 from pyomo_moo.formulations.scaling import natural_scaling
 from pyomo_moo.formulations.utopian import UtopianBlock
 from pyomo_moo.transforms.knowledge import Knowledge
-from pyomo_moo.transforms.options import refuse_unknown
 from pyomo_moo.transforms.replacement import Replacement
 
 _CHANGEABLE = ("prices", "bound_price", "ideal")

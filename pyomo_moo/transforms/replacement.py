@@ -24,7 +24,7 @@ class Replacement(Formulation):
         originals = find_objectives(model, objectives)
         require_cut_covers(model, originals)
         self._objectives = Objectives.of(originals)
-        self.replaced_objectives = self._objectives.names
+        self._replaced_objectives = self._objectives.names
         self._minimised = self._objectives.flip_expressions([objective.expr for objective in originals])
         self._settings = Settings(**solving)
         self._relaxation: Relaxation | None = None

@@ -8,7 +8,7 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 from pyomo.contrib.appsi.solvers import Highs as AppsiHighs
-from pyomo.contrib.solver.solvers.highs.solver import Highs as NewHighs
+from pyomo.contrib.solver.solvers.highs import Highs as NewHighs
 
 import pyomo_moo as moo
 from pyomo_moo.fronts import tasks

@@ -37,7 +37,7 @@ def test_follows_params_rows_and_fixed_variables():
     live.capped[0].deactivate()
     live.y[0].fix(1)
     outcome = solver.solve()
-    assert (outcome.objective, outcome.duals[live.y[0]], outcome.duals[live.capped[0]]) == approx((10, -2, 0))
+    assert (outcome.objective, outcome.duals[live.link[0]], outcome.duals[live.capped[0]]) == approx((10, -3, 0))
     live.y[0].unfix()
     assert solver.solve().values == approx([2])
 
@@ -52,13 +52,13 @@ def test_follows_new_rows_and_objectives():
     live.other = pyo.Objective(expr=(program.model.x + 1) ** 2)
     live.objective.deactivate()
     outcome = solver.solve()
-    assert [*outcome.values, *outcome.live_values.values()] == approx([-1, 1, 25])
+    assert [*outcome.values, *solver.measure(outcome.values).outputs] == approx([-1, 1, 25])
 
 
 def test_a_pinned_objective_leaves_the_point_where_it_is():
     program = parabolas()
     solver, live = embedded(program), program.model.live
-    for cap, y in zip(live.cap.values(), solver.solve().live_values.values(), strict=True):
+    for cap, y in zip(live.cap.values(), solver.measure(solver.solve().values).outputs, strict=True):
         cap.value = y
     live.capped.activate()
     live.weight[1] = 5

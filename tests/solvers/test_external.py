@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 from pyomo.contrib.appsi.solvers import Highs as AppsiHighs
-from pyomo.contrib.solver.solvers.highs.solver import Highs
+from pyomo.contrib.solver.solvers.highs import Highs
 from pyomo.contrib.solver.solvers.ipopt import Ipopt
 from pytest import approx
 
@@ -81,7 +81,7 @@ def test_linear_solves_and_duals(linear, capfd, caplog):
     live.capped[0].deactivate()
     live.y[0].fix(4)
     outcome = solver.solve()
-    assert [outcome.objective, outcome.duals[live.y[0]], outcome.duals[live.y[1]]] == approx([7, -0.5, 0])
+    assert [outcome.objective, outcome.duals[live.link[0]], outcome.duals[live.link[1]]] == approx([7, -1.5, -3])
     assert capfd.readouterr() == ("", "") and not caplog.records
 
 
@@ -160,7 +160,7 @@ def test_nonlinear_solves_and_duals(nonlinear, capfd):
     assert solver.solve(time_limit=60).values == approx([2])
     live.y[0].fix(1)
     outcome = solver.solve()
-    assert [outcome.objective, outcome.duals[live.y[0]], outcome.duals[live.link[0]]] == approx([10, -2, -3])
+    assert [outcome.objective, outcome.duals[live.link[0]]] == approx([10, -3])
     live.y[0].fix(-1)
     assert solver.solve().status is Status.INFEASIBLE
     assert capfd.readouterr() == ("", "")
@@ -174,16 +174,6 @@ def test_an_executable_and_the_embedded_solver_agree(pounce):
     for point in (values, values + np.linspace(0, 0.1, len(values)) * (values != 1) * (values != 0)):
         ours, theirs = embedded.measure(point), external.measure(point)
         assert [*ours.outputs, ours.violation] == approx([*theirs.outputs, theirs.violation])
-
-
-def test_the_dual_of_a_variable_in_a_quadratic_objective(pounce):
-    program = parabolas()
-    live = program.model.live
-    live.objective.deactivate()
-    live.squares = pyo.Objective(expr=live.y[0] ** 2 + live.y[1] ** 2)
-    live.y[0].setlb(25)
-    outcome = PyomoSolver(program, SolverChoice(pyo.SolverFactory("ipopt", executable=pounce))).solve()
-    assert outcome.duals[live.y[0]] == approx(50)
 
 
 def test_a_wrapper_gets_the_options_and_its_errors_are_failures():

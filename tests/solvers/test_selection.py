@@ -3,7 +3,7 @@
 import pyomo.environ as pyo
 import pytest
 from pyomo.contrib.appsi.solvers import Highs as AppsiHighs
-from pyomo.contrib.solver.solvers.highs.solver import Highs as NewHighs
+from pyomo.contrib.solver.solvers.highs import Highs as NewHighs
 from pytest import approx
 
 import pyomo_moo as moo

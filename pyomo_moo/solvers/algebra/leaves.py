@@ -9,6 +9,7 @@ from pyomo.common.numeric_types import native_types, value
 
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import ModelError
+from pyomo_moo.solvers.algebra.watcher import ParamWatcher
 
 CONSTANT, LIVE, VARIABLE = range(3)  # what an expression depends on
 ONE = 0  # the slot that holds 1
@@ -31,7 +32,8 @@ class Leaves:
     def __init__(self, live_variables: Iterable[Any] = (), live_params: Iterable[Any] = ()) -> None:
         self.variables = list(live_variables)
         self.columns = {id(variable): column for column, variable in enumerate(self.variables)}
-        self._dependence = dict.fromkeys(map(id, live_params), LIVE) | dict.fromkeys(self.columns, VARIABLE)
+        self._params, self._watcher = list(live_params), ParamWatcher()
+        self._dependence = dict.fromkeys(map(id, self._params), LIVE) | dict.fromkeys(self.columns, VARIABLE)
         self._numbers = [1.0]
         self._live_slots: dict[object, int] = {}
         self._readers: list[tuple[int, Callable[[Vector], float]]] = []
@@ -66,7 +68,7 @@ class Leaves:
     def slot(self, node: Any) -> int:
         """Where `numbers` has the value of an expression without variables."""
         if self.dependence(node) == LIVE:
-            return self._live_slot(id(node), lambda _: number(node))
+            return self._live_slot(id(node), lambda known: self._value(node, known))
         self._numbers.append(self.constant(node))
         return len(self._numbers) - 1
 
@@ -81,10 +83,14 @@ class Leaves:
     def numbers(self) -> Vector:
         """The value of every slot, with the live ones read afresh."""
         if len(self._array) != len(self._numbers):
-            self._array = np.array(self._numbers)
+            self._array, self._watcher = np.array(self._numbers), ParamWatcher()
+        self._watcher.look_at(self._params)
         for slot, read in self._readers:
             self._array[slot] = read(self._array)
         return self._array
+
+    def _value(self, node: Any, known: Vector) -> float:
+        return number(node) if self._watcher.needs_reading(node, node) else known[self._live_slots[id(node)]]
 
     def _live_slot(self, key: object, read: Callable[[Vector], float]) -> int:
         if key not in self._live_slots:

@@ -1,6 +1,6 @@
 """The members of a Program's live Blocks, which a solver reads again before each solve."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,7 +24,7 @@ class LiveMembers:
         for block in program.live:
             for component in block.component_objects(tuple(members)):
                 if component.ctype is not pyo.Param or component.mutable:
-                    members[component.ctype].extend(component.values())
+                    members[component.ctype].extend(_members_of(component))
         return cls(*members.values())
 
     def same_as(self, other: "LiveMembers") -> bool:
@@ -32,3 +32,9 @@ class LiveMembers:
 
     def _ids(self) -> list[int]:
         return [id(member) for kind in (self.variables, self.rows, self.objectives) for member in kind]
+
+
+def _members_of(component: Any) -> Iterable[Any]:
+    # `values()` walks the index set, which would cost as much as a small solve.
+    stored = component._data
+    return stored.values() if type(stored) is dict and len(stored) == len(component) else component.values()

@@ -2,10 +2,8 @@
 
 import threading
 from collections import deque
-from typing import Any
 
 import numpy as np
-from pyomo.common.collections import ComponentMap
 from pyomo.common.gc_manager import PauseGC
 
 from pyomo_moo.core.arrays import Vector
@@ -63,15 +61,13 @@ class EmbeddedSolver:
         ):
             return Outcome(ending.status, ending.message)
 
-        live, values, duals = nlp.live, self._write_values(point.x), None
+        values, duals = self._write_values(point.x), None
         if ending.status is Status.OPTIMAL:
             self._last = point
             self._recent.appendleft((values.copy(), point, instance))
-            if point.row_duals is not None and point.bound_duals is not None:
-                duals = _by_component(live.rows, point.row_duals)
-                duals.update(_by_component(live.variables, point.bound_duals))
-        objective = nlp.objective_value(instance, point.x)
-        return Outcome(ending.status, ending.message, values, objective, _by_component(live.variables, point.x), duals)
+            if point.row_duals is not None:
+                duals = dict(zip(nlp.live.rows, point.row_duals[: len(nlp.live.rows)].tolist(), strict=True))
+        return Outcome(ending.status, ending.message, values, nlp.objective_value(instance, point.x), duals)
 
     def measure(self, values: Vector) -> Measurement:
         weights, x = np.ones(len(self._program.outputs)), self._read_output_columns(values)
@@ -110,7 +106,3 @@ class EmbeddedSolver:
             values = self._write_values(self._last.x)
             self._compile(live)
             self._last = Iterate(self._read_columns(values))
-
-
-def _by_component(components: Any, numbers: Vector) -> Any:
-    return ComponentMap(zip(components, numbers[: len(components)].tolist(), strict=True))

@@ -1,12 +1,9 @@
-"""What a Pyomo solver does not tell: how feasible a point is, and the duals of the live variables."""
+"""What a Pyomo solver does not tell: how feasible a point is."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from pyomo.common.collections import ComponentMap
-from pyomo.core.expr.calculus.diff_with_pyomo import reverse_ad
-from pyomo.core.expr.visitor import identify_variables
 
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.recursion import with_deep_stack
@@ -54,35 +51,3 @@ class Evaluator:
             return np.array([number(term) for term in self._split.terms])
         finally:
             assign(self._variables, before)
-
-
-class LiveDuals:
-    """A variable's dual is the slope of the Lagrangian. Solvers differ on its sign, and give none if it is fixed."""
-
-    def __init__(self, live: LiveMembers) -> None:
-        self.live = live
-        self._leaves = Leaves(live.variables, live.params)
-        self._expressions = [*(row.body for row in live.rows), *(objective.expr for objective in live.objectives)]
-        self._split = with_deep_stack(lambda: Split(self._expressions, self._leaves))
-        ids = set(map(id, live.variables))
-        self._curved = [
-            (index, term)
-            for index, term in enumerate(self._split.terms)
-            if any(id(variable) in ids for variable in identify_variables(term))
-        ]
-
-    def completed(self, row_duals: Mapping[Any, float]) -> Any:
-        """The duals of the live rows and variables, at the model's present values."""
-        live, split, numbers = self.live, self._split, self._leaves.numbers()
-        duals = [row_duals.get(row, 0.0) if row.active else 0.0 for row in live.rows]
-        weights = np.array([*(-dual for dual in duals), *(float(objective.active) for objective in live.objectives)])
-        count = len(live.variables)
-        slopes = np.zeros(count)
-        slopes += np.bincount(split.linear.columns, split.linear.nonzeros(numbers, weights), count)[:count]
-        term_weights = np.bincount(split.nonlinear.columns, split.nonlinear.nonzeros(numbers, weights))
-        for index, term in self._curved:
-            if term_weights[index]:
-                for leaf, slope in reverse_ad(term).items():
-                    if (column := self._leaves.columns.get(id(leaf), count)) < count:
-                        slopes[column] += term_weights[index] * slope
-        return ComponentMap(zip([*live.rows, *live.variables], [*duals, *slopes.tolist()], strict=True))

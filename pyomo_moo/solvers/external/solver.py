@@ -8,17 +8,17 @@ from contextlib import nullcontext
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.common.collections import ComponentMap
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.common.log import LoggingIntercept
 from pyomo.common.modeling import unique_component_name
 
 from pyomo_moo.core.arrays import Vector
+from pyomo_moo.core.model_class import has_active
 from pyomo_moo.solvers.algebra.bounds import values_of
 from pyomo_moo.solvers.algebra.gauge import Gauge
 from pyomo_moo.solvers.algebra.leaves import number
 from pyomo_moo.solvers.algebra.live_members import LiveMembers
-from pyomo_moo.solvers.external.evaluation import Evaluator, LiveDuals, assign
+from pyomo_moo.solvers.external.evaluation import Evaluator, assign
 from pyomo_moo.solvers.external.interfaces import Interface, Report
 from pyomo_moo.solvers.external.lookup import name_of, solver_object
 from pyomo_moo.solvers.protocol import Measurement, Outcome, Program, SolverChoice, Status
@@ -44,9 +44,7 @@ class PyomoSolver:
         live = LiveMembers.of(program)
         self._gauge = Gauge(program.variables, live.variables)
         self._evaluator = Evaluator(program, self._gauge, live)
-        self._live_duals = LiveDuals(live)
-        has_sos = any(True for _ in program.model.component_data_objects(pyo.SOSConstraint, active=True))
-        self._discrete = has_sos or any(map(_is_free_integer, program.variables))
+        self._discrete = has_active(program.model, pyo.SOSConstraint) or any(map(_is_free_integer, program.variables))
 
     def solve(
         self, start: Vector | None = None, time_limit: float | None = None, stop: threading.Event | None = None
@@ -100,7 +98,7 @@ class PyomoSolver:
     ) -> Status:
         """Solve without the objective, since a model that is feasible can only have been unbounded."""
         model, feasibility = self._program.model, Status.OPTIMAL
-        if any(True for _ in model.component_data_objects(pyo.Constraint, active=True)):
+        if has_active(model, pyo.Constraint):
             objective, stand_in = _active(live), pyo.Objective(expr=0)
             model.add_component(unique_component_name(model, "feasibility"), stand_in)
             objective.deactivate()
@@ -115,17 +113,12 @@ class PyomoSolver:
 
     def _outcome(self, status: Status, message: str, report: Report, live: LiveMembers) -> Outcome:
         values = self._gauge.tidy(values_of(self._program.variables))
-        live_values = ComponentMap(zip(live.variables, values_of(live.variables).tolist(), strict=True))
-        for variable in filter(_is_free_integer, live.variables):
-            live_values[variable] = round(live_values[variable], 0)
         objective, duals = number(_active(live).expr), None
         if not math.isfinite(objective):
             return Outcome(status, message)
         if status is Status.OPTIMAL and report.duals is not None:
-            if not live.same_as(self._live_duals.live):
-                self._live_duals = LiveDuals(live)
-            duals = self._live_duals.completed(report.duals)
-        return Outcome(status, message, values, objective, live_values, duals)
+            duals = {row: report.duals.get(row, 0.0) for row in live.rows if row.active}
+        return Outcome(status, message, values, objective, duals)
 
 
 def _active(live: LiveMembers) -> Any:

@@ -23,13 +23,6 @@ class Terms:
     products: dict[tuple[int, int], float]
 
 
-def bounds_of(variable: Any) -> tuple[float, float]:
-    if variable.fixed:
-        return variable.value, variable.value
-    lower, upper = variable.bounds
-    return (-math.inf if lower is None else lower), (math.inf if upper is None else upper)
-
-
 def _standard_form(expression: Any, quadratic: bool) -> Any:
     try:
         return generate_standard_repn(expression, quadratic=quadratic)

@@ -7,12 +7,13 @@ from typing import Any
 
 import highspy
 import numpy as np
-from pyomo.common.collections import ComponentMap
 
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import ModelError
-from pyomo_moo.solvers.highs.linear_form import LinearForm, Terms, bounds_of
-from pyomo_moo.solvers.highs.watcher import LiveWatcher
+from pyomo_moo.solvers.algebra.live_members import LiveMembers
+from pyomo_moo.solvers.algebra.watcher import ParamWatcher
+from pyomo_moo.solvers.highs.costs import CompiledCosts
+from pyomo_moo.solvers.highs.linear_form import LinearForm, Terms
 from pyomo_moo.solvers.protocol import Program
 
 _FREE = (-math.inf, math.inf)
@@ -32,14 +33,17 @@ class HighsModel:
     def __init__(self, program: Program, highs: Any) -> None:
         self.highs = highs
         self.form = form = LinearForm(program)
-        self.live = LiveWatcher(program.live)
+        self.watcher = ParamWatcher()
+        self.has_integers = False
+        self._program = program
         self.used = np.zeros(len(form.variables), dtype=bool)
         self.used[form.columns] = True
         self.largest_integer_coefficient = float(np.abs(form.coefficients[form.integer[form.columns]]).max(initial=0))
         self._declared_integer = np.zeros(len(form.variables), dtype=bool)
-        self._rows: dict[int, _LiveRow] = {}
+        self._rows: dict[Any, _LiveRow] = {}
         self._bounds: dict[int, tuple[float, float]] = {}
         self._objective, self._costs = None, Terms(0, {}, {})
+        self._compiled_costs: CompiledCosts | None = None
         self._added: list[Any] = []  # live variables are held, so that no later one is given the same id
 
         self._check(
@@ -53,26 +57,23 @@ class HighsModel:
         self.update()
 
     @property
-    def has_integers(self) -> bool:
-        return bool(self._declared_integer.any())
-
-    @property
     def is_quadratic(self) -> bool:
         return bool(self._costs.products)
 
     def update(self) -> None:
-        self.live.refresh()
-        for variable in self.live.variables:
+        self._live = LiveMembers.of(self._program)
+        self.watcher.look_at(self._live.params)
+        for variable in self._live.variables:
             self._update_column(variable)
-        for row in self.live.rows:
+        for row in self._live.rows:
             self._update_row(row)
-        for removed in self._rows.keys() - map(id, self.live.rows):
+        for removed in self._rows.keys() - self._live.rows:
             self.highs.changeRowBounds(self._rows.pop(removed).index, *_FREE)
         self._update_objective()
         # An integer variable that occurs nowhere must not turn an LP into a MIP.
         for column in np.flatnonzero(self.form.integer & self.used & ~self._declared_integer):
             self.highs.changeColIntegrality(column, highspy.HighsVarType.kInteger)
-            self._declared_integer[column] = True
+            self._declared_integer[column] = self.has_integers = True
 
     @contextmanager
     def without_costs(self) -> Iterator[None]:
@@ -91,17 +92,12 @@ class HighsModel:
                 changes.append(abs(sum(a * shift[column] for column, a in row.linear.items() if column < len(shift))))
         return max(changes, default=0.0)
 
-    def live_values(self, columns: Vector) -> ComponentMap:
-        return ComponentMap((x, float(columns[self.form.column[id(x)]])) for x in self.live.variables)
-
-    def live_duals(self, solution: Any) -> ComponentMap:
-        rows, columns = solution.row_dual, solution.col_dual
-        duals = ComponentMap((row, rows[self._rows[id(row)].index]) for row in self.live.rows if row.active)
-        duals.update((x, columns[self.form.column[id(x)]]) for x in self.live.variables)
-        return duals
+    def live_duals(self, solution: Any) -> dict[Any, float]:
+        duals = solution.row_dual
+        return {row: duals[state.index] for row, state in self._rows.items() if row.active}
 
     def _update_column(self, variable: Any) -> None:
-        key, bounds = id(variable), bounds_of(variable)
+        key, bounds = id(variable), _bounds_of(variable)
         if key not in self.form.column:
             self.form.column[key] = self.highs.getNumCol()
             self.highs.addVar(*bounds)
@@ -113,22 +109,22 @@ class HighsModel:
                 self.form.lower[column], self.form.upper[column] = bounds
         self._bounds[key] = bounds
 
-    def _read_unfixed(self, read: Any, *arguments: Any) -> Any:
+    def _read_unfixed(self, expression: Any, owner: Any, *, quadratic: bool = False) -> Terms:
         """A live variable that is fixed now may be freed later, so it has to stay a column."""
-        fixed = [variable for variable in self.live.variables if variable.fixed]
+        fixed = [variable for variable in self._live.variables if variable.fixed]
         for variable in fixed:
             variable.fixed = False
         try:
-            return read(*arguments)
+            return self.form.read(expression, owner, quadratic)
         finally:
             for variable in fixed:
                 variable.fixed = True
 
     def _update_row(self, row: Any) -> None:
-        state = self._rows.get(id(row))
-        if row.active and self.live.needs_reading(row):
-            state = self._rows[id(row)] = state or _LiveRow(self.highs.getNumRow())
-            if self.live.needs_reading(state, row.body):
+        state = self._rows.get(row)
+        if row.active and self.watcher.needs_reading(row, row.expr):
+            state = self._rows[row] = state or _LiveRow(self.highs.getNumRow())
+            if self.watcher.needs_reading(state, row.body):
                 self._read_body(row, state)
             state.sides = self.form.read_row(row, state.body)[1:]
         if state is not None:
@@ -138,7 +134,7 @@ class HighsModel:
                 state.sides_in_force = sides
 
     def _read_body(self, row: Any, state: _LiveRow) -> None:
-        body = self._read_unfixed(self.form.read, row.body, row)
+        body = self._read_unfixed(row.body, row)
         if state.body is None:
             self._check(self.highs.addRow(*_FREE, len(body.linear), *_arrays(body.linear)))
         else:
@@ -148,10 +144,15 @@ class HighsModel:
         state.body, state.linear = body, body.linear
 
     def _update_objective(self) -> None:
-        objective = self.live.objective
-        if not self.live.needs_reading(objective) and objective is self._objective:
+        (objective,) = (objective for objective in self._live.objectives if objective.active)
+        if not self.watcher.needs_reading(objective, objective.expr) and objective is self._objective:
             return
-        terms = self._read_unfixed(self.form.read, objective.expr, objective, True)
+        if objective is not self._objective:
+            self._compiled_costs = None
+        elif self._compiled_costs is None:
+            self._compiled_costs = CompiledCosts(objective, self._live, self.form)
+        compiled = self._compiled_costs.read() if self._compiled_costs else None
+        terms = compiled or self._read_unfixed(objective.expr, objective, quadratic=True)
         costs = _differences(self._costs.linear, terms.linear)
         if costs:
             self._check(self.highs.changeColsCost(len(costs), *_arrays(costs)))
@@ -191,6 +192,11 @@ class HighsModel:
                 "HiGHS refused a number in the model: a coefficient of 1e15 or more, or an infinite bound on the "
                 "wrong side. Change the units so that the numbers are smaller."
             )
+
+
+def _bounds_of(variable: Any) -> tuple[float, float]:
+    lower, upper = (variable.value,) * 2 if variable.fixed else variable.bounds
+    return (-math.inf if lower is None else lower), (math.inf if upper is None else upper)
 
 
 def _differences(old: dict[int, float], new: dict[int, float]) -> dict[int, float]:

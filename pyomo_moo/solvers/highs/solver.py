@@ -63,7 +63,6 @@ class HighsSolver:
         self._model = HighsModel(program, self._highs)
         self._outputs = np.zeros((len(program.outputs), len(program.variables)))
         self._output_constants = np.zeros(len(program.outputs))
-        self._output_keys = [object() for _ in program.outputs]
         self._read_outputs()
 
     def solve(
@@ -110,8 +109,8 @@ class HighsSolver:
         self._suggested |= options
 
     def _read_outputs(self) -> None:
-        for index, (key, output) in enumerate(zip(self._output_keys, self._program.outputs, strict=True)):
-            if self._model.live.needs_reading(key, output):
+        for index, output in enumerate(self._program.outputs):
+            if self._model.watcher.needs_reading(("output", index), output):
                 terms = self._model.form.read(output, "an objective")
                 self._outputs[index] = 0
                 self._outputs[index, list(terms.linear)] = list(terms.linear.values())
@@ -213,10 +212,7 @@ class HighsSolver:
     def _outcome(self, model_status: Any) -> Outcome:
         highs, model = self._highs, self._model
         status, message = _STATUSES.get(model_status, Status.FAILED), highs.modelStatusToString(model_status)
-        feasible = highs.getInfoValue("primal_solution_status")[1] == int(
-            highspy.SolutionStatus.kSolutionStatusFeasible
-        )
-        if status is not Status.OPTIMAL and not (status is Status.LIMIT and feasible):
+        if status is not Status.OPTIMAL and not (status is Status.LIMIT and self._has_feasible_point()):
             return Outcome(status, message)
         if status is Status.OPTIMAL and self._gap_is_open():
             status, message = Status.LIMIT, "Gap limit reached"
@@ -228,10 +224,13 @@ class HighsSolver:
             message,
             self._values(columns),
             highs.getObjectiveValue(),
-            model.live_values(columns),
             model.live_duals(solution) if has_duals else None,
             self._incumbents() if model.has_integers else (),
         )
+
+    def _has_feasible_point(self) -> bool:
+        found = self._highs.getInfoValue("primal_solution_status")[1]
+        return bool(found == int(highspy.SolutionStatus.kSolutionStatusFeasible))
 
     def _incumbents(self) -> list[Vector]:
         earlier = self._highs.getSavedMipSolutions()[-_MOST_INCUMBENTS - 1 : -1]

@@ -6,7 +6,6 @@ import click
 
 from pyomo_moo.analysis.queries import payoff_table
 from pyomo_moo.core.solution import MEANING
-from pyomo_moo.interactive.driver import Driver
 from pyomo_moo.methods.registry import find_method
 from pyomo_moo.ui.cli import common
 from pyomo_moo.ui.cli.flags import preference_options, read_preferences, take_preferences
@@ -21,8 +20,7 @@ def payoff(as_json: bool, **given: Any) -> None:
     """Show each objective's best, and what it costs the others."""
     with common.only_json(as_json):
         model, options = common.open_model(given)
-        # Only a driver takes an alpha, and it also solves for a compromise that is not needed here.
-        table = Driver(model, **options).payoff if "alpha" in options else payoff_table(model, **options)
+        table = payoff_table(model, **options)
     if as_json:
         ranges = {"ideal": table.ideal, "nadir": table.nadir, "nadir_status": table.nadir_status}
         common.print_json({"payoff": dict(table), **ranges})

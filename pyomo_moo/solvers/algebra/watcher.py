@@ -1,0 +1,35 @@
+"""Follows the values of live Params, so that only what has changed is read again."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from pyomo.core.expr.visitor import identify_mutable_parameters
+
+
+class ParamWatcher:
+    def __init__(self) -> None:
+        self._seen: dict[int, tuple[Any, Any]] = {}  # each Param with its last value; holding it keeps its id unique
+        self._dependents: dict[int, list[int]] = defaultdict(list)
+        self._watched: dict[int, Any] = {}
+        self._stale: set[int] = set()
+
+    def look_at(self, params: Iterable[Any]) -> None:
+        for param in params:
+            key, value = id(param), param.value
+            if key not in self._seen or self._seen[key][1] != value:
+                self._seen[key] = (param, value)
+                self._stale.update(self._dependents.get(key, ()))
+
+    def needs_reading(self, owner: Any, expression: Any) -> bool:
+        """Is this owner new, or has a Param in its expression been seen to change since this was last asked?"""
+        key = id(owner)
+        if key not in self._watched:
+            self._watched[key] = owner
+            for param in identify_mutable_parameters(expression):
+                if id(param) in self._seen:
+                    self._dependents[id(param)].append(key)
+            return True
+        stale = key in self._stale
+        self._stale.discard(key)
+        return stale
