@@ -3,12 +3,14 @@
 import threading
 import time
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from typing import Any
 
 from pyomo_moo.analysis.problem import Problem
 from pyomo_moo.analysis.settings import Settings
 from pyomo_moo.core.errors import PreferenceError
 from pyomo_moo.core.private_copy import PrivateCopy
+from pyomo_moo.core.turns import our_turn
 from pyomo_moo.fronts.crew import Crew, ExecutorCrew, ProcessCrew, read_executor
 from pyomo_moo.fronts.front import Front
 from pyomo_moo.fronts.ledger import Ledger
@@ -69,17 +71,20 @@ def pareto_front(
     if executor is not None:
         executor, workers = read_executor(executor, workers)
 
-    copy = PrivateCopy(model, objectives, alpha)
-    parcel = pack(copy, settings) if executor is not None or workers > 1 else None
-    problem = Problem(copy, settings, settled=True)
-    problem.budget.deadline, problem.budget.stop = deadline, stop or problem.budget.stop
-    algorithm = choose_algorithm(problem, algorithm, points)
-    if points is None and algorithm == "spread":
-        points = DEFAULT_POINTS
-    ledger = Ledger(journal, problem, {"convex": settings.convex, "alpha": copy.cut and copy.cut.alpha})
+    with nullcontext() if executor is None else our_turn():  # its workers may be threads of this process
+        copy = PrivateCopy(model, objectives, alpha)
+        parcel = pack(copy, settings) if executor is not None or workers > 1 else None
+        problem = Problem(copy, settings, settled=True)
+        problem.budget.deadline, problem.budget.stop = deadline, stop or problem.budget.stop
+        algorithm = choose_algorithm(problem, algorithm, points)
+        if points is None and algorithm == "spread":
+            points = DEFAULT_POINTS
+        ledger = Ledger(journal, problem, {"convex": settings.convex, "alpha": copy.cut and copy.cut.alpha})
 
-    with reporter(progress) as report:
-        return Run(problem, _crew(problem, parcel, executor, workers), ledger, report, began).front(algorithm, points)
+        with reporter(progress) as report:
+            return Run(problem, _crew(problem, parcel, executor, workers), ledger, report, began).front(
+                algorithm, points
+            )
 
 
 def _crew(problem: Problem, parcel: bytes | None, executor: Any, workers: int) -> Crew:

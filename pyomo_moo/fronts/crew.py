@@ -13,6 +13,7 @@ import highspy
 
 from pyomo_moo.analysis.problem import Problem
 from pyomo_moo.core.errors import MooError, PreferenceError, SolverError
+from pyomo_moo.core.turns import others_turn
 from pyomo_moo.fronts.tasks import Performer, Result, Task
 from pyomo_moo.fronts.worker import begin_process, work
 
@@ -59,7 +60,9 @@ class ExecutorCrew(Crew):
         if self._executor is None:
             return super().collect()
         ended, lost = [], None
-        for future in futures.wait(self._futures, _PATIENCE, futures.FIRST_COMPLETED).done:
+        with others_turn():
+            done = futures.wait(self._futures, _PATIENCE, futures.FIRST_COMPLETED).done
+        for future in done:
             task = self._futures.pop(future)
             try:
                 result = future.result()
@@ -128,9 +131,11 @@ class ProcessCrew(ExecutorCrew):
     def _open(self) -> None:
         if getattr(multiprocessing.current_process(), "_inheriting", False):  # a new worker is importing the script
             raise MooError("With `workers`, call `pareto_front` under `if __name__ == '__main__':` in a script.")
-        context = multiprocessing.get_context(_start_method(self._problem))
+        method = _start_method(self._problem)
+        context = multiprocessing.get_context(method)
         self._workers_end, self._stop_line = context.Pipe(duplex=False)
-        self._executor = futures.ProcessPoolExecutor(self._processes, context, begin_process, (self._workers_end,))
+        arguments = (self._workers_end, self._run, self._problem if method == "fork" else None)
+        self._executor = futures.ProcessPoolExecutor(self._processes, context, begin_process, arguments)
 
     def _replace_workers(self) -> None:
         self.close()

@@ -22,6 +22,7 @@ _LARGEST = 2_000_000  # variables times rows
 _MOST_MOVES = 120  # single moves that are paired up, from one solution
 _MOST_CHECKS = 20_000  # row activities that are computed for one solution's neighbours
 _MOST_ROUNDS = 6
+_PATIENCE = 6  # searches in vain, after which they become ever rarer
 _SLACK = 1e-9
 
 
@@ -35,6 +36,7 @@ class Neighbourhood:
         self._column, self._sign = np.tile(movable, 2), np.repeat([1.0, -1.0], len(movable))
         self._gain = costs[:, self._column].T * self._sign[:, None]
         self._shift = self._rows[:, self._column].toarray().T * self._sign[:, None]
+        self._in_vain = self._to_skip = 0
 
     @classmethod
     def of(cls, problem: Problem) -> "Neighbourhood | None":
@@ -52,11 +54,15 @@ class Neighbourhood:
 
     def best(self, problem: Scalarization, known: Sequence[Vector], seconds: float) -> Vector | None:
         """The best solution of a bounded weighted sum that is near the `known` ones, which may break its bounds."""
+        if self._to_skip:  # under equations such as an assignment's, hardly any neighbour is feasible
+            self._to_skip -= 1
+            return None
         best, least, deadline = None, np.inf, time.thread_time() + seconds
         for values in known:
             objectives = self._objectives(values)
             if (objectives <= problem.bounds).all() and objectives @ problem.weights < least:
                 best, least = values, float(objectives @ problem.weights)
+        best_known = best
         for values in known:
             if time.thread_time() > deadline:
                 break
@@ -66,6 +72,8 @@ class Neighbourhood:
                     break
                 best = values = better
                 least = float(self._objectives(best) @ problem.weights)
+        self._in_vain = self._in_vain + 1 if best is best_known else 0
+        self._to_skip = 2 * max(self._in_vain - _PATIENCE, 0)
         return best
 
     def _objectives(self, values: Vector) -> Vector:

@@ -7,7 +7,6 @@ import pickle
 import signal
 import threading
 import time
-from contextlib import nullcontext
 from multiprocessing.connection import wait
 from typing import Any
 
@@ -19,12 +18,12 @@ from pyomo_moo.analysis.settings import Settings
 from pyomo_moo.core.errors import ModelError
 from pyomo_moo.core.private_copy import PrivateCopy
 from pyomo_moo.core.recursion import with_deep_stack
+from pyomo_moo.core.turns import our_turn
 from pyomo_moo.formulations.scaling import Scaling
 from pyomo_moo.fronts.tasks import Performer, Result, Task
 from pyomo_moo.solvers.highs.solver import HighsSolver
 
 _kept = threading.local()  # an executor may have several threads in one process, and a solver serves only one
-_one_at_a_time = threading.Lock()  # of the solvers, only HiGHS is known to be safe on several threads
 _stop = threading.Event()
 
 
@@ -51,27 +50,30 @@ def pack(copy: PrivateCopy, settings: Settings) -> bytes:
 def work(run: str, parcel: bytes | None, scaling: Scaling, task: Task, seconds: float | None) -> Result | None:
     """Solve one task of a run. None asks for the task again, with the parcel."""
     deadline = None if seconds is None else time.monotonic() + seconds
-    if getattr(_kept, "run", None) != run:
-        if parcel is None:
-            return None
-        with _one_at_a_time:
-            _kept.performer, _kept.run = _compile(parcel), run
-    problem = _kept.performer.problem
-    problem.budget.deadline, problem.budget.stop = deadline, _stop
-    problem.formulation.rescale(scaling.unit, scaling.offset)
-    with nullcontext() if isinstance(problem.runner.solver, HighsSolver) else _one_at_a_time:
+    with our_turn():
+        if getattr(_kept, "run", None) != run:
+            if parcel is None:
+                return None
+            _keep(run, Problem(*pickle.loads(parcel), settled=True))
+        problem = _kept.performer.problem
+        problem.budget.deadline, problem.budget.stop = deadline, _stop
+        problem.formulation.rescale(scaling.unit, scaling.offset)
         return _kept.performer.perform(task)
 
 
-def _compile(parcel: bytes) -> Performer:
-    problem = Problem(*pickle.loads(parcel), settled=True)
+def _keep(run: str, problem: Problem) -> None:
     if isinstance(problem.runner.solver, HighsSolver):
         problem.runner.solver.keep_to_one_thread()
-    return Performer(problem)
+    _kept.performer, _kept.run = Performer(problem), run
 
 
-def begin_process(stop_line: Any) -> None:
-    """A local worker leaves Ctrl-C to its parent, stops solving when told to, and does not outlive the parent."""
+def begin_process(stop_line: Any, run: str, inherited: Problem | None) -> None:
+    """A local worker leaves Ctrl-C to its parent, stops solving when told to, and does not outlive the parent.
+
+    A forked one has `inherited` the compiled problem, and so needs no parcel.
+    """
+    if inherited is not None:
+        _keep(run, inherited)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     parent = multiprocessing.parent_process()
     assert parent is not None

@@ -5,11 +5,13 @@ import os
 import subprocess
 import sys
 import threading
+import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from pyomo.core.expr.numeric_expr import LinearExpression
 
 import pyomo_moo as moo
 from pyomo_moo.fronts import worker
@@ -34,6 +36,24 @@ def test_one_two_and_four_workers(case):
     for front in (on_threads, *(moo.pareto_front(model, workers=count, **options) for count in (2, 4))):
         assert_same(front.points, alone.points, 1e-5)
         assert front.complete == alone.complete
+
+
+@pytest.mark.parametrize("case", ["three integer objectives", "LP"])
+def test_threads_never_read_expressions_at_the_same_time(case, monkeypatch):
+    """Pyomo keeps the terms of the latest linear expression in one place for the whole process."""
+    build_cache, overwritten = LinearExpression._build_cache, []
+
+    def slowly(expression):
+        build_cache(expression)
+        time.sleep(0.002)
+        overwritten.append(LinearExpression._cache[0] is not expression)
+
+    model, _ = CASES[case]()
+    alone = moo.pareto_front(model)
+    monkeypatch.setattr(LinearExpression, "_build_cache", slowly)
+    with ThreadPoolExecutor(4) as threads:
+        assert_same(moo.pareto_front(model, executor=threads).points, alone.points, 1e-5)
+    assert overwritten and not any(overwritten)
 
 
 def test_a_worker_compiles_the_model_once(monkeypatch):

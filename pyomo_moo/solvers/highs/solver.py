@@ -11,6 +11,7 @@ import numpy as np
 
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import SolverError, unknown_name
+from pyomo_moo.core.turns import others_turn
 from pyomo_moo.solvers.algebra.bounds import values_of
 from pyomo_moo.solvers.highs.effort import Effort
 from pyomo_moo.solvers.highs.model import HighsModel
@@ -63,6 +64,7 @@ class HighsSolver:
         self._model = HighsModel(program, self._highs)
         self._outputs = np.zeros((len(program.outputs), len(program.variables)))
         self._output_constants = np.zeros(len(program.outputs))
+        self._output_keys = [object() for _ in program.outputs]  # two outputs may be one expression
         self._read_outputs()
 
     def solve(
@@ -109,8 +111,8 @@ class HighsSolver:
         self._suggested |= options
 
     def _read_outputs(self) -> None:
-        for index, output in enumerate(self._program.outputs):
-            if self._model.watcher.needs_reading(("output", index), output):
+        for index, (key, output) in enumerate(zip(self._output_keys, self._program.outputs, strict=True)):
+            if self._model.watcher.needs_reading(key, output):
                 terms = self._model.form.read(output, "an objective")
                 self._outputs[index] = 0
                 self._outputs[index, list(terms.linear)] = list(terms.linear.values())
@@ -189,7 +191,8 @@ class HighsSolver:
         # For an LP, HiGHS compares the limit with a clock that runs on from one solve to the next.
         spent = 0.0 if self._model.has_integers else self._highs.getRunTime()
         self._highs.setOptionValue("time_limit", spent + max(self._deadline - time.monotonic(), 0.0))
-        self._highs.run()
+        with others_turn():
+            self._highs.run()
         return self._highs.getModelStatus()
 
     def _infeasible_or_unbounded(self) -> Any:
