@@ -11,9 +11,11 @@ from pyomo_moo.analysis.settings import Settings
 from pyomo_moo.core.errors import PreferenceError
 from pyomo_moo.core.private_copy import PrivateCopy
 from pyomo_moo.core.turns import our_turn
-from pyomo_moo.fronts.crew import Crew, ExecutorCrew, ProcessCrew, read_executor
+from pyomo_moo.fronts.crew import Crew
+from pyomo_moo.fronts.executors import ExecutorCrew, read_executor
 from pyomo_moo.fronts.front import Front
 from pyomo_moo.fronts.ledger import Ledger
+from pyomo_moo.fronts.processes import ProcessCrew
 from pyomo_moo.fronts.progress import Progress, check_progress, reporter
 from pyomo_moo.fronts.run import Run
 from pyomo_moo.fronts.selection import choose_algorithm

@@ -157,7 +157,7 @@ class SearchRegion(Search):
         # The optimum lies in the corner of the box that the best start leaves open.
         corner = np.where(alone > 0, pool[best, index].sum(), box)
         nearest = np.argsort(((pool - corner) * self._step / self._ranges.span).max(axis=1))[:_NEARBY]
-        return replace(task, starts=self._pool.values(best), nearby=self._pool.values(nearest))
+        return replace(task, starts=self._pool.values(best), nearby=np.array(self._pool.values(nearest)))
 
     def _more_ways_in(self, busy: list[Vector]) -> Iterator[Task]:
         """With two objectives there is often one zone only. Idle workers enter at its other end, then its middle."""

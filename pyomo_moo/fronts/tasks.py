@@ -32,7 +32,7 @@ class Task:
     span: Vector | None = None
     claim: Efficiency = "unknown"
     tries: int = 1  # on a non-convex model, scattered starts join the first until there are this many
-    nearby: tuple[Vector, ...] = ()  # solutions around the optimum, from which a better start may be found
+    nearby: Vector | None = None  # a row per solution around the optimum, from which a better start may be found
 
     @cached_property
     def key(self) -> bytes:
@@ -59,24 +59,24 @@ class Performer:
     """Solves tasks on one compiled problem."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+        self._problem = problem
         self._usual_seconds = 0.0
 
     def perform(self, task: Task) -> Result:
-        before, began = self.problem.budget.solves, time.thread_time()
+        before, began = self._problem.budget.solves, time.thread_time()
         try:
             result = self._solve(task)
         except (InfeasibleError, UnboundedError, SolverError) as error:
             result = Result(error=error)
         self._usual_seconds += 0.2 * (time.thread_time() - began - self._usual_seconds)
-        return replace(result, solves=self.problem.budget.solves - before)
+        return replace(result, solves=self._problem.budget.solves - before)
 
     @cached_property
     def _neighbourhood(self) -> Neighbourhood | None:
-        return Neighbourhood.of(self.problem)
+        return Neighbourhood.of(self._problem)
 
     def _solve(self, task: Task) -> Result:
-        problem, point = self.problem, self._best_of_starts(task)
+        problem, point = self._problem, self._best_of_starts(task)
         found = Result(None, task.value_at(point.objectives), point.optimal, passed=problem.incumbents())
         if found.optimum >= task.cutoff:
             return found
@@ -86,15 +86,15 @@ class Performer:
 
     def _best_of_starts(self, task: Task) -> Point:
         starts: Sequence[Vector | None] = task.starts or (None,)
-        if task.nearby and self._usual_seconds > _QUICK and self._neighbourhood is not None:
+        if task.nearby is not None and self._usual_seconds > _QUICK and self._neighbourhood is not None:
             known = (*task.starts, *task.nearby)
             better = self._neighbourhood.best(task.scalarization, known, _SHARE_FOR_A_START * self._usual_seconds)
             starts = starts if better is None else (better,)
         points, errors = [], []
         for number, start in enumerate(starts):
             try:
-                with self.problem.runner.at_least(1 if number else task.tries):
-                    points.append(self.problem.solve(task.scalarization, start))
+                with self._problem.runner.at_least(1 if number else task.tries):
+                    points.append(self._problem.solve(task.scalarization, start))
             except CancelledError:
                 raise
             except (InfeasibleError, SolverError) as error:
