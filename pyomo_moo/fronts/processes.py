@@ -31,7 +31,9 @@ class ProcessCrew(RemoteCrew):
     def __init__(self, problem: Problem, parcel: bytes, size: int) -> None:
         if getattr(multiprocessing.current_process(), "_inheriting", False):  # a new worker is importing the script
             raise MooError("With `workers`, call `pareto_front` under `if __name__ == '__main__':` in a script.")
-        super().__init__(problem, size)
+        # A task in reserve spares a worker the wait for this process. With two objectives there is rarely one to spare.
+        super().__init__(problem, size + (len(problem.objectives) > 2))
+        self._most, self._reserve = size, list[Task]()
         self._parcel = parcel
         self._processes: dict[Any, Any] = {}  # by our end of the pipe
         self._busy: dict[Any, Task] = {}
@@ -40,6 +42,9 @@ class ProcessCrew(RemoteCrew):
         self._dismiss(list(self._processes))
 
     def _send(self, task: Task) -> None:
+        if len(self._busy) == self._most:
+            self._reserve.append(task)
+            return
         pipe = next((idle for idle in self._processes if idle not in self._busy), None) or self._start()
         self._busy[pipe] = task
         with suppress(OSError):  # the worker has died, which `_receive` will see
@@ -55,6 +60,8 @@ class ProcessCrew(RemoteCrew):
             except (EOFError, OSError):
                 replies.append((task, ChildProcessError("a worker process has died")))
                 self._dismiss([pipe])
+            if self._reserve:
+                self.submit(self._reserve.pop())
         return replies
 
     def _start(self) -> Any:
