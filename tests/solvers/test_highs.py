@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 import pytest
 from scipy.optimize import linprog
 
+import pyomo_moo as moo
 from pyomo_moo.core.errors import ModelError, SolverError
 from pyomo_moo.solvers.highs import effort
 from pyomo_moo.solvers.highs.solver import HighsSolver
@@ -175,3 +176,44 @@ def test_a_request_to_stop_and_ctrl_c_leave_the_solver_usable():
         solver.solve()
     m.live.split.deactivate()
     assert solver.solve().objective == 0
+
+
+def test_a_long_solve_after_a_quick_one_is_finished_and_can_be_stopped(monkeypatch):
+    monkeypatch.setattr("pyomo_moo.solvers.highs.solver.UNWATCHED_SECONDS", 1e-3)
+    monkeypatch.setattr(effort, "_QUICK_SECONDS", 60)
+    solver = compiled(market_split(2, 16))
+    first, second = solver.solve(), solver.solve()
+    assert (second.status, second.objective) == (Status.OPTIMAL, pytest.approx(first.objective))
+
+    m, stop = market_split(), threading.Event()
+    solver = compiled(m)
+    m.live.split.deactivate()
+    assert solver.solve().status is Status.OPTIMAL
+    m.live.split.activate()
+    threading.Timer(0.1, stop.set).start()
+    assert solver.solve(stop=stop).message == "Interrupted by user"
+
+
+def test_an_augmenting_term_in_the_first_solve_does_not_slow_later_ones():
+    random = np.random.default_rng(0)
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(400), bounds=(0, 1))
+    m.rows = pyo.Constraint(range(40), rule=lambda m, _: sum(random.random() * x for x in m.x.values()) <= 60)
+    m.f = pyo.Objective(range(3), rule=lambda m, _: sum(-random.random() * x for x in m.x.values()))
+    computed = moo.Driver(m)
+
+    def pivots(driver):
+        ideal, nadir, now = (
+            np.array([*each.values()]) for each in (driver.ideal, driver.nadir, driver.current.objectives)
+        )
+        driver.step("nimbus", reference_point=now + (nadir - ideal) * [-0.08, 0.04, 0.04], problems=1)
+        return driver._problem.runner.solver._highs.getInfoValue("simplex_iteration_count")[1]
+
+    assert 0 < pivots(moo.Driver(m, ideal=computed.ideal, nadir=computed.nadir)) < 2 * pivots(computed)
+
+
+def test_a_start_counts_however_long_earlier_solves_took():
+    solver = compiled(market_split())
+    found = solver.solve(time_limit=0.5)
+    solver._highs.setOptionValue("mip_max_nodes", 0)
+    assert solver.solve(found.values, time_limit=0.3).objective <= found.objective + 1e-6

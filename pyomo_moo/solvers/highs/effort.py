@@ -8,6 +8,9 @@ from typing import Any
 
 import highspy
 
+# Asking at each node whether to stop costs a twentieth of a quick solve, so for this long the next one is not asked.
+UNWATCHED_SECONDS = 0.4
+_QUICK_SECONDS = 0.08
 _LEAN_SECONDS = 5.0  # of processor time, after which the solve begins again with HiGHS's own settings
 _LEAN: dict[str, Any] = {
     "mip_heuristic_run_rins": False,
@@ -36,6 +39,7 @@ class Effort:
         self._usual = {name: value for name, (status, value) in answers.items() if status == highspy.HighsStatus.kOk}
         self._lean = {name: _LEAN[name] for name in self._usual}
         self._credit = 0.0  # seconds
+        self.expects_quick_end = False
 
     @property
     def lean_seconds(self) -> float:
@@ -46,6 +50,7 @@ class Effort:
         return self._lean if lean else self._usual
 
     def note(self, *, lean: bool, finished: bool, seconds: float) -> None:
+        self.expects_quick_end = lean and finished and seconds < _QUICK_SECONDS
         if not lean:
             self._credit += _SHARE_AT_RISK * seconds
         elif finished:

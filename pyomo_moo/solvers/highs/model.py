@@ -84,6 +84,27 @@ class HighsModel:
         finally:
             self.highs.changeColsCost(len(costs), columns, costs)
 
+    def box_around(self, values: Vector) -> tuple[Vector, Vector]:
+        """The bounds of every column, with the integers held at these values and the unused ones near zero."""
+        form, (lower, upper) = self.form, np.zeros((2, self.highs.getNumCol()))
+        at = np.where(self.used, np.where(form.integer, values, np.nan), np.clip(0, form.lower, form.upper))
+        lower[: len(at)], upper[: len(at)] = np.where(np.isnan(at), (form.lower, form.upper), at)
+        for key, bounds in self._bounds.items():
+            if form.column[key] >= len(at):
+                lower[form.column[key]], upper[form.column[key]] = bounds
+        return lower, upper
+
+    @contextmanager
+    def within(self, lower: Vector, upper: Vector) -> Iterator[None]:
+        """Narrows the bounds of the Program's own variables."""
+        form = self.form
+        count, columns = len(form.lower), np.arange(len(form.lower), dtype=np.int32)
+        try:
+            self.highs.changeColsBounds(count, columns, lower[:count], upper[:count])
+            yield
+        finally:
+            self.highs.changeColsBounds(count, columns, form.lower, form.upper)
+
     def largest_row_change(self, shift: Vector) -> float:
         """The most that moving the Program's variables by `shift` changes any row."""
         changes = np.abs(self.form.activity(shift)).tolist()
