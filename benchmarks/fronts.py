@@ -11,7 +11,7 @@ import resource
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any
@@ -76,9 +76,14 @@ def seconds_of(runs: Sequence[Run]) -> list[float]:
 
 
 def integer_fronts(names: Sequence[str], repeats: int, cap: float) -> None:
+    header = ["Instance", "Points", "Solves", "Peak MB", "One core", "Two workers", "Gain"]
+    table("Complete integer fronts", [*header, "pyaugmecon", "Ratio", "With two"], integer_rows(names, repeats, cap))
+
+
+def integer_rows(names: Sequence[str], repeats: int, cap: float) -> Iterator[list[Any]]:
     """The peer is stopped after `cap` seconds, and is not run again on an instance that it did not finish."""
     python = peer_python("pyaugmecon", ["pyaugmecon>=2,<3", *same_as_ours("highspy")])
-    rows, ratios = [], []
+    ratios, bound = [], ""
     for name in names:
         one, two, theirs = [], [], []
         for _ in range(repeats):
@@ -94,16 +99,13 @@ def integer_fronts(names: Sequence[str], repeats: int, cap: float) -> None:
         else:
             ratios.append([peer_seconds / median(seconds_of(runs)) for runs in (one, two)])
             cells[1:] = (f"{ratio:.1f}" for ratio in ratios[-1])
-            cells = [f"> {cell}" if last["points"] is None else cell for cell in cells]
+            if last["points"] is None:
+                cells, bound = [f"> {cell}" for cell in cells], "> "
         counts = [len(one[0]["points"]), one[0]["solves"], f"{one[0]['megabytes']:.0f}"]
         gain = f"{median(seconds_of(one)) / median(seconds_of(two)):.2f}"
-        rows.append([name, *counts, spread(seconds_of(one)), spread(seconds_of(two)), gain, *cells])
+        yield [name, *counts, spread(seconds_of(one)), spread(seconds_of(two)), gain, *cells]
     if ratios:
-        bound = "> " if any(row[-1].startswith(">") for row in rows) else ""
-        rows.append(["Geometric mean", *[""] * 7, *(f"{bound}{geometric_mean(r):.1f}" for r in np.transpose(ratios))])
-    header = ["Instance", "Points", "Solves", "Peak MB", "One core", "Two workers", "Gain"]
-    header += ["pyaugmecon", "Ratio", "With two"]
-    table("Complete integer fronts", header, rows)
+        yield ["Geometric mean", *[""] * 7, *(f"{bound}{geometric_mean(r):.1f}" for r in np.transpose(ratios))]
 
 
 def hard_models(repeats: int) -> None:

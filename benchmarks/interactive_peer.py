@@ -5,6 +5,7 @@ import os
 import subprocess
 import tempfile
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -89,17 +90,16 @@ def compare(label: str, model: Any, data: dict[str, Any], solvers: list[str]) ->
                         score = shortfall(method, np.array(reply["objectives"]), wish, current, nadir - ideal)
                         agreed[solver] += abs(score - best) < 1e-3
             for solver, times in theirs.items():
-                ratio = f"{median(times) / median(ours[1:]):.0f}" if agreed[solver] > STEPS / 2 else "-"
+                ratio = f"{median(times) / median(ours[1:]):.1f}" if agreed[solver] > STEPS / 2 else "-"
                 time = spread(times) if times else "fails"
                 yield [label, method, spread(ours[1:]), solver, time, f"{agreed[solver]} of {STEPS}", ratio]
         peer.process.communicate()
 
 
 def main() -> None:
-    rows = [
-        *compare("Dense LP", *dense_lp(), LP_SOLVERS),
-        *compare("River NLP", river.create_model(), {}, NLP_SOLVERS),
-    ]
+    rows = chain(
+        compare("Dense LP", *dense_lp(), LP_SOLVERS), compare("River NLP", river.create_model(), {}, NLP_SOLVERS)
+    )
     header = ["Model", "Method", "pyomo_moo", "DESDEO's solver", "DESDEO", "Same answer", "Speed-up"]
     table("Steps beside DESDEO", header, rows)
 

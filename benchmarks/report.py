@@ -1,13 +1,15 @@
 """Markdown tables of timings."""
 
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from statistics import median
 
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    lines = [header, ["---", *["---:"] * (len(header) - 1)], *rows]
+    """Each row is printed as it comes, so a run that is stopped has lost nothing."""
     print(f"\n### {title}\n")
-    print("\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines), flush=True)
+    for line in chain([header, ["---", *["---:"] * (len(header) - 1)]], rows):
+        print("| " + " | ".join(map(str, line)) + " |", flush=True)
 
 
 def spread(seconds: Sequence[float]) -> str:

@@ -65,14 +65,18 @@ class ByHand:
 
 
 class BareHighs:
-    """Repeats the driver's solves with nothing around them: the same LP, options and starting basis."""
+    """Repeats the driver's solves with nothing around them: the same LP, options, scaling and first basis."""
 
     def __init__(self, driver: moo.Driver) -> None:
         self.original = driver._problem.runner.solver._highs
         self.highs = highspy.Highs()
         self.highs.passOptions(self.original.getOptions())
-        self.highs.passModel(self.original.getLp())
+        lp = self.original.getLp()
+        costs, lp.col_cost_ = np.array(lp.col_cost_), np.zeros(lp.num_col_)
+        self.highs.passModel(lp)
         self.highs.setBasis(self.original.getBasis())
+        self.highs.run()  # fixes the scale factors, which the tiny augmenting costs would spoil
+        self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
         self.highs.run()
 
     def follow(self) -> float:
@@ -132,11 +136,11 @@ def main(arguments: list[str] | None = None) -> None:
     executable = Path(nl_executable()).name
     if only in (None, "lp"):
         header = ["Variables", "Driver step", "Rebuild and solve", "Speed-up", "Bare highspy", "Driver / bare"]
-        rows = [step_row(energy, hours, 31, every) for hours, every in ((100, 1), (1000, 3), (3000, 10))]
+        rows = (step_row(energy, hours, 31, every) for hours, every in ((100, 1), (1000, 3), (3000, 10)))
         table("Driver step on the energy LP", header, rows)
     if only in (None, "nlp"):
         header = ["Variables", "Driver step", f"`{executable}` through Pyomo", "Speed-up"]
-        rows = [step_row(control, steps, 31, every) for steps, every in ((333, 1), (3333, 3))]
+        rows = (step_row(control, steps, 31, every) for steps, every in ((333, 1), (3333, 3)))
         table("Driver step on the optimal control NLP", header, rows)
     if only in (None, "start"):
         header = ["Model", "`Driver(m)`", "By hand", "Speed-up"]
