@@ -49,18 +49,23 @@ class RemoteCrew(Crew, ABC):
     def _receive(self, seconds: float) -> list[Reply]:
         """The tasks that have ended, each with its result or the cause of its loss."""
 
+    @property
+    def _is_alone(self) -> bool:
+        return self._losses >= _LOSSES_IN_A_ROW
+
     def submit(self, task: Task) -> None:
         super().submit(task)
-        if self._losses < _LOSSES_IN_A_ROW:
+        if not self._is_alone:
             try:
                 self._send(task)
             except Exception as error:  # a pool that is broken or shut down is a loss like any other
                 self._unsent.append((task, error))
 
     def collect(self) -> list[tuple[Task, Result]]:
-        if self._losses >= _LOSSES_IN_A_ROW:
-            return super().collect()
-        replies, self._unsent = self._unsent or self._receive(_PATIENCE), []
+        return super().collect() if self._is_alone else self._from_workers(_PATIENCE)
+
+    def _from_workers(self, seconds: float) -> list[tuple[Task, Result]]:
+        replies, self._unsent = self._unsent or self._receive(seconds), []
         ended = [(self.running.pop(task.key), reply) for task, reply in replies if isinstance(reply, Result)]
         if ended:
             self._problem.budget.solves += sum(result.solves for _, result in ended)
@@ -71,7 +76,7 @@ class RemoteCrew(Crew, ABC):
 
     def _recover(self, lost: list[tuple[Task, BaseException]]) -> None:
         self._losses += 1
-        if self._losses >= _LOSSES_IN_A_ROW:
+        if self._is_alone:
             self.close()
             self.size, cause = 1, lost[0][1]
             warnings.warn(f"The workers keep failing ({cause!r}), so the front goes on in this process.", stacklevel=2)

@@ -9,8 +9,10 @@ import os
 import signal
 import sys
 import threading
+from collections import deque
 from contextlib import suppress
 from multiprocessing.connection import wait
+from queue import SimpleQueue
 from typing import Any
 
 import highspy
@@ -18,50 +20,73 @@ import highspy
 from pyomo_moo.analysis.problem import Problem
 from pyomo_moo.core.errors import MooError
 from pyomo_moo.fronts.crew import RemoteCrew, Reply
-from pyomo_moo.fronts.tasks import Task
-from pyomo_moo.fronts.worker import Worker, order_for, unpack
+from pyomo_moo.fronts.tasks import Result, Task
+from pyomo_moo.fronts.worker import Order, Worker, order_for, unpack
 
 _IN_PROCESS = ("highs", "moo.ipopt", "moo.bonmin")
 _SECONDS_TO_END = 2.0
+_QUICK_SECONDS = 0.015  # beyond this, the others would too often run out of tasks
+_REMEMBERED = 20  # tasks, over which that is judged
+_WAITING = 3  # tasks for each of the others
 
 
 class ProcessCrew(RemoteCrew):
-    """A worker is started when a task finds none idle."""
+    """Workers are started as they are needed.
+
+    While solves are quick, handing one out costs much of what it takes. Then this process is one of the `size` that
+    solve, and each of the others has tasks waiting, so that none stands idle meanwhile.
+    """
 
     def __init__(self, problem: Problem, parcel: bytes, size: int) -> None:
         if getattr(multiprocessing.current_process(), "_inheriting", False):  # a new worker is importing the script
             raise MooError("With `workers`, call `pareto_front` under `if __name__ == '__main__':` in a script.")
-        # A task in reserve spares a worker the wait for this process. With two objectives there is rarely one to spare.
-        super().__init__(problem, size + (len(problem.objectives) > 2))
-        self._most, self._reserve = size, list[Task]()
-        self._parcel = parcel
+        super().__init__(problem, size)
+        self._parcel, self._most = parcel, size
         self._processes: dict[Any, Any] = {}  # by our end of the pipe
-        self._busy: dict[Any, Task] = {}
+        self._queues: dict[Any, deque[Task]] = {}
+        self._own: Task | None = None
+        self._latest_seconds = deque([0.0], maxlen=_REMEMBERED)
+        self._joins_in = True
+
+    def collect(self) -> list[tuple[Task, Result]]:
+        if self._own is None:
+            ended = super().collect()
+        else:
+            task, self._own = self.running.pop(self._own.key), None
+            result = self._performer.perform(task)
+            ended = [*self._from_workers(0), (task, result)]  # ours comes last, since its error would end the search
+        if ended and not self._is_alone:
+            self._latest_seconds.extend(result.seconds for _, result in ended)
+            self._joins_in = sum(self._latest_seconds) < _QUICK_SECONDS * len(self._latest_seconds)
+            self.size = 1 + _WAITING * (self._most - 1) if self._joins_in else self._most
+        return ended
 
     def close(self) -> None:
+        self._own = None
         self._dismiss(list(self._processes))
 
     def _send(self, task: Task) -> None:
-        if len(self._busy) == self._most:
-            self._reserve.append(task)
+        if self._joins_in and self._own is None:
+            self._own = task
             return
-        pipe = next((idle for idle in self._processes if idle not in self._busy), None) or self._start()
-        self._busy[pipe] = task
+        most = self._most - self._joins_in
+        pipe = min(list(self._queues)[:most], key=lambda pipe: len(self._queues[pipe]), default=None)
+        if pipe is None or (self._queues[pipe] and len(self._queues) < most):
+            pipe = self._start()
+        self._queues[pipe].append(task)
         with suppress(OSError):  # the worker has died, which `_receive` will see
             pipe.send(order_for(task, self._problem))
 
     def _receive(self, seconds: float) -> list[Reply]:
-        replies = []
-        ready: list[Any] = wait(list(self._busy), seconds)
-        for pipe in ready:
-            task = self._busy.pop(pipe)
+        replies: list[Reply] = []
+        while ready := wait([pipe for pipe, queue in self._queues.items() if queue], 0 if replies else seconds):
+            pipe: Any = ready[0]
             try:
-                replies.append((task, pipe.recv()))
+                reply = pipe.recv()
+                replies.append((self._queues[pipe].popleft(), reply))
             except (EOFError, OSError):
-                replies.append((task, ChildProcessError("a worker process has died")))
+                replies += [(task, ChildProcessError("a worker process has died")) for task in self._queues[pipe]]
                 self._dismiss([pipe])
-            if self._reserve:
-                self.submit(self._reserve.pop())
         return replies
 
     def _start(self) -> Any:
@@ -72,7 +97,7 @@ class ProcessCrew(RemoteCrew):
         process = context.Process(target=_serve, args=(theirs, model), daemon=True)
         with theirs:
             process.start()
-        self._processes[ours] = process
+        self._processes[ours], self._queues[ours] = process, deque()
         return ours
 
     def _dismiss(self, pipes: list[Any]) -> None:
@@ -82,7 +107,7 @@ class ProcessCrew(RemoteCrew):
             process = self._processes.pop(pipe)
             process.join(_SECONDS_TO_END)
             process.kill()
-            self._busy.pop(pipe, None)
+            del self._queues[pipe]
             pipe.close()
 
 
@@ -100,23 +125,28 @@ def _start_method(problem: Problem) -> str:
 def _serve(pipe: Any, model: Problem | bytes) -> None:
     """A worker leaves Ctrl-C to its parent, and does not outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    orders: SimpleQueue[Order] = SimpleQueue()
+    threading.Thread(target=_take_orders, args=(pipe, orders), daemon=True).start()
     problem = model if isinstance(model, Problem) else unpack(model)
     # Leaving by an exception lets Pyomo end a solver's executable and remove its files.
     in_process = problem.runner.solver.name in _IN_PROCESS
     signal.signal(signal.SIGTERM, signal.SIG_DFL if in_process else lambda *_: sys.exit())
     worker = Worker(problem)
-    with suppress(EOFError, OSError):
-        while True:
-            order = pipe.recv()
-            try:
-                pipe.send(worker.carry_out(order))
-            except Exception as error:  # it may not survive pickling
-                pipe.send(ChildProcessError(repr(error)))
+    while True:
+        reply: Result | Exception
+        try:
+            reply = worker.carry_out(orders.get())
+        except Exception as error:
+            reply = ChildProcessError(repr(error))  # the error itself may not survive pickling
+        with suppress(OSError):
+            pipe.send(reply)
 
 
-def _end_with_parent() -> None:
+def _take_orders(pipe: Any, orders: SimpleQueue[Order]) -> None:
+    """Reading goes on during a solve, or both ends could wait on a full pipe."""
     parent = multiprocessing.parent_process()
     assert parent is not None
-    wait([parent.sentinel])
+    with suppress(EOFError, OSError):
+        while parent.sentinel not in wait([pipe, parent.sentinel]):
+            orders.put(pipe.recv())
     os._exit(1)

@@ -53,6 +53,7 @@ class Result:
     error: MooError | None = None
     passed: tuple[Point, ...] = ()  # other feasible points that the solver met
     solves: int = 0
+    seconds: float = 0.0  # of processor time
 
 
 class Performer:
@@ -68,8 +69,9 @@ class Performer:
             result = self._solve(task)
         except (InfeasibleError, UnboundedError, SolverError) as error:
             result = Result(error=error)
-        self._usual_seconds += 0.2 * (time.thread_time() - began - self._usual_seconds)
-        return replace(result, solves=self._problem.budget.solves - before)
+        seconds = time.thread_time() - began
+        self._usual_seconds += 0.2 * (seconds - self._usual_seconds)
+        return replace(result, solves=self._problem.budget.solves - before, seconds=seconds)
 
     @cached_property
     def _neighbourhood(self) -> Neighbourhood | None:

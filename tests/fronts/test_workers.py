@@ -10,11 +10,12 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
+import pyomo.environ as pyo
 import pytest
 from pyomo.core.expr.numeric_expr import LinearExpression
 
 import pyomo_moo as moo
-from pyomo_moo.fronts import worker
+from pyomo_moo.fronts import processes, worker
 from tests.fronts.support import assert_same, knapsack, quarter_circle
 
 CASES = {
@@ -36,6 +37,23 @@ def test_one_two_and_four_workers(case):
     for front in (on_threads, *(moo.pareto_front(model, workers=count, **options) for count in (2, 4))):
         assert_same(front.points, alone.points, 1e-5)
         assert front.complete == alone.complete
+
+
+@pytest.mark.parametrize(("quick_seconds", "children"), [(0, 3), (60, 2)])
+def test_this_process_is_a_worker_only_while_solves_are_quick(quick_seconds, children, monkeypatch):
+    monkeypatch.setattr(processes, "_QUICK_SECONDS", quick_seconds)
+    data, others, seen = knapsack(0, 3, items=10), set(multiprocessing.active_children()), set()
+    front = moo.pareto_front(data.model(), workers=3, progress=lambda _: seen.update(multiprocessing.active_children()))
+    assert_same(front.points, data.front())
+    assert len(seen - others) == children and set(multiprocessing.active_children()) <= others
+
+
+def test_tasks_and_results_that_overfill_a_pipe(monkeypatch):
+    monkeypatch.setattr(processes, "_QUICK_SECONDS", 60)
+    data = knapsack(0, 3, items=6)
+    model = data.model()
+    model.ballast = pyo.Var(range(40_000), initialize=0)
+    assert_same(moo.pareto_front(model, workers=2).points, data.front())
 
 
 @pytest.mark.parametrize("case", ["three integer objectives", "LP"])
