@@ -24,7 +24,9 @@ _ATTEMPTS: dict[str, dict[str, Any]] = {
     "cold": {"diverging_iterates_tol": 1e15},  # beyond this Ipopt only creeps
     "warm": {
         "warm_start_init_point": "yes",
-        "mu_strategy": "adaptive",  # takes the barrier from the start's own complementarity
+        "mu_init": 1e-6,
+        "mumps_scaling": 0,  # where a model needs these two, the cold attempt takes over
+        "mumps_permuting_scaling": 0,
         "fast_step_computation": "yes",
         "max_iter": 100,
         "warm_start_mult_bound_push": 1e-6,

@@ -57,6 +57,7 @@ class Nlp:
             self._row_bounds = row_bounds(self._sides)
         self._static = (np.arange(len(self.rows)) >= len(live.rows)).astype(float)
         self._static_numbers = self.leaves.numbers().copy()
+        self._latest_data: tuple[Instance, Vector] | None = None
         self.integer = integrality(self.variables)
         self.unit = 1 / np.array([factors.get(id(variable), 1.0) for variable in self.variables])
         self.row_scale = np.array([factors.get(id(row), 1.0) for row in self.rows])
@@ -74,13 +75,16 @@ class Nlp:
         weights = [
             objective.active * (-1.0 if objective.sense == pyo.maximize else 1.0) for objective in self.objectives
         ]
-        return Instance(self.leaves.numbers(), lower, upper, row_lower, row_upper, np.array(weights))
+        return Instance(self.leaves.numbers().copy(), lower, upper, row_lower, row_upper, np.array(weights))
 
     def data(self, instance: Instance) -> Vector:
         """The parameter vector of `functions`."""
-        rows = self.constraints.data(instance.numbers, instance.row_weights * self.row_scale, self.unit)
-        objective = self.objective.data(instance.numbers, instance.objective_weights * self.objective_scale, self.unit)
-        return np.concatenate([rows, objective])
+        if self._latest_data is None or self._latest_data[0] is not instance:
+            numbers, unit = instance.numbers, self.unit
+            rows = self.constraints.data(numbers, instance.row_weights * self.row_scale, unit)
+            objective = self.objective.data(numbers, instance.objective_weights * self.objective_scale, unit)
+            self._latest_data = instance, np.concatenate([rows, objective])
+        return self._latest_data[1]
 
     def objective_value(self, instance: Instance, x: Vector) -> float:
         return float(self.objective.evaluate(instance.numbers, instance.objective_weights, x, self.unit)[0].sum())
