@@ -4,7 +4,6 @@ import json
 import os
 import sys
 import time
-import warnings
 from typing import Any
 
 from desdeo import problem as modelling
@@ -67,7 +66,6 @@ def answer(problem: Any, request: dict[str, Any]) -> dict[str, Any]:
 
 
 def main() -> None:
-    warnings.simplefilter("ignore")
     channel = os.fdopen(os.dup(1), "w")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # the solvers' banners must not get between the answers
     data = json.loads(sys.stdin.readline())

@@ -3,7 +3,6 @@
 python -m benchmarks.dialogues [hours]
 """
 
-import statistics
 import sys
 import time
 from collections.abc import Callable
@@ -13,6 +12,7 @@ from typing import Any
 import numpy as np
 
 import pyomo_moo as moo
+from benchmarks.report import spread, table
 from pyomo_moo.examples import energy
 
 PENALTY_STEPS = 5
@@ -30,12 +30,6 @@ class Stopwatch:
         result = work(*arguments, **keywords)
         self.seconds.setdefault(label() if callable(label) else label, []).append(time.process_time() - began)
         return result
-
-    def table(self) -> str:
-        lines = ["| Step | Count | Median CPU s | Longest |", "|---|---:|---:|---:|"]
-        for label, times in self.seconds.items():
-            lines.append(f"| {label} | {len(times)} | {statistics.median(times):.2f} | {max(times):.2f} |")
-        return "\n".join(lines)
 
 
 def time_walk(driver: moo.Driver, watch: Stopwatch) -> None:
@@ -61,7 +55,10 @@ def main(hours: int = 1000) -> None:
     driver = watch.time("Driver: compile, payoff table, first solution", moo.Driver, energy.create_model(hours))
     time_walk(driver, watch)
     time_penalty(driver, watch)
-    print(f"`example:energy` with {len(driver.current.variables):,} variables\n\n{watch.table()}")
+    rows = ([label, len(times), spread(times)] for label, times in watch.seconds.items())
+    table(
+        f"The walk and the penalty method, {len(driver.current.variables):,} variables", ["Step", "Count", "Time"], rows
+    )
 
 
 if __name__ == "__main__":

@@ -43,7 +43,12 @@ class Desdeo:
         # DESDEO looks for `ipopt` on PATH; installing it brings none.
         (Path(folder) / "ipopt").symlink_to(nl_executable())
         self.process = subprocess.Popen(
-            [peer_python("desdeo", ["desdeo>=2,<3", *same_as_ours("highspy")]), "-m", "benchmarks.desdeo_worker"],
+            [
+                peer_python("desdeo", ["desdeo>=2,<3", *same_as_ours("highspy")]),
+                "-Wignore",
+                "-m",
+                "benchmarks.desdeo_worker",
+            ],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,

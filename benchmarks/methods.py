@@ -8,12 +8,14 @@ share is 0 at the neutral compromise, where every run starts, and 1 at the best 
 
 import warnings
 from collections.abc import Callable
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
 import pyomo_moo as moo
+from benchmarks.report import table
 from pyomo_moo.examples import energy, lp3, truss
 from pyomo_moo.methods.registry import all_methods
 
@@ -49,12 +51,14 @@ def best_utility(model: Any, utility: Callable[[dict[str, Any]], Any]) -> float:
     return pyo.value(model.utility)
 
 
-def compare(create_model: Callable[[], Any], weights: tuple[float, ...], methods: list[str]) -> list[str]:
+def compare(
+    create_model: Callable[[], Any], weights: tuple[float, ...], methods: list[str]
+) -> list[tuple[object, str]]:
     """The two cells of each method."""
     first = moo.Driver(create_model())
     utility = make_utility(first, weights)
     start, best = utility(first.current.objectives), best_utility(create_model(), utility)
-    cells = []
+    cells: list[tuple[object, str]] = []
     for method in methods:
         driver = moo.Driver(create_model())
         try:
@@ -62,21 +66,20 @@ def compare(create_model: Callable[[], Any], weights: tuple[float, ...], methods
                 warnings.filterwarnings("ignore", "Candidate")
                 result = driver.run(moo.UtilityDecisionMaker(utility), method, max_steps=MOST_QUESTIONS)
         except moo.ModelError:
-            cells.append("refused | -")
+            cells.append(("refused", "-"))
             continue
         moves = [step for step in driver.history if step.method == method and "finish" not in step.preferences]
         share = np.round((utility(result.objectives) - start) / (best - start), 3) + 0.0
-        cells.append(f"{len(moves) - (method in DIALOGUES)} | {share:.3f}")
+        cells.append((len(moves) - (method in DIALOGUES), f"{share:.3f}"))
     return cells
 
 
 def main() -> None:
     methods = [*DIALOGUES, *(method.name for method in all_methods())]
     columns = [compare(*each, methods) for each in MODELS.values()]
-    print("| Method | " + " | ".join(f"{name}: questions | share" for name in MODELS) + " |")
-    print("|---|" + "---:|---:|" * len(MODELS))
-    for method, *cells in zip(methods, *columns, strict=True):
-        print(f"| `{method}` | {' | '.join(cells)} |")
+    header = ["Method", *(title for name in MODELS for title in (f"{name}: questions", "share"))]
+    rows = ([f"`{method}`", *chain(*cells)] for method, *cells in zip(methods, *columns, strict=True))
+    table("How the methods compare", header, rows)
 
 
 if __name__ == "__main__":

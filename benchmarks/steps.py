@@ -27,7 +27,9 @@ def nl_executable() -> str:
 
 
 def new_solver(linear: bool) -> Any:
-    return pyo.SolverFactory("highs") if linear else pyo.SolverFactory("ipopt", executable=nl_executable())
+    if linear:
+        return pyo.SolverFactory("highs", options={"output_flag": False})
+    return pyo.SolverFactory("ipopt", executable=nl_executable())
 
 
 class ByHand:

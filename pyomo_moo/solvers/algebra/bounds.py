@@ -49,3 +49,12 @@ def violations(values: Vector, lower: Vector, upper: Vector, sizes: Vector | flo
         nearest = np.minimum(np.maximum(values, lower), upper)
         shares = np.maximum(lower - values, values - upper) / np.maximum(np.maximum(np.abs(nearest), sizes), 1.0)
     return np.where(np.isfinite(values), np.maximum(shares, 0.0), np.inf)
+
+
+def worst_of(*groups: tuple[Sequence[Any], Vector]) -> tuple[float, Any]:
+    """The largest violation and its component, from pairs of components and their violations."""
+    worst, culprit = 0.0, None
+    for components, shares in groups:
+        if len(shares) and shares.max() > worst:
+            worst, culprit = float(shares.max()), components[int(shares.argmax())]
+    return worst, culprit

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pyomo_moo.core.arrays import Vector
-from pyomo_moo.solvers.algebra.bounds import integrality, values_of, variable_bounds, violations
+from pyomo_moo.solvers.algebra.bounds import integrality, values_of, variable_bounds, violations, worst_of
 from pyomo_moo.solvers.protocol import Measurement
 
 
@@ -52,10 +52,7 @@ class Gauge:
             fractions = np.where(self._integer, np.abs(values - np.round(values)), 0.0)
         # A variable without a value is at fault only through the rows that use it.
         own = np.where(np.isnan(values), 0.0, np.fmax(violations(values, self._lower, self._upper), fractions))
-        worst, culprit = 0.0, None
-        for components, shares in ((self._variables, own), (rows, row_violations)):
-            if len(shares) and shares.max() > worst:
-                worst, culprit = float(shares.max()), components[int(shares.argmax())]
+        worst, culprit = worst_of((self._variables, own), (rows, row_violations))
         return Measurement(np.where(np.isfinite(outputs), outputs, np.nan), worst, culprit)
 
     def _positions(self, columns: Sequence[Any]) -> np.ndarray:

@@ -10,7 +10,7 @@ from pyomo.repn import generate_standard_repn
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import ModelError, SolverError
 from pyomo_moo.core.recursion import with_deep_stack
-from pyomo_moo.solvers.algebra.bounds import integrality, variable_bounds
+from pyomo_moo.solvers.algebra.bounds import integrality, variable_bounds, worst_of
 from pyomo_moo.solvers.protocol import Program
 
 
@@ -49,10 +49,10 @@ class LinearForm:
             coefficients.extend(terms.linear.values())
             starts.append(len(columns))
             sides.append((lower, upper))
-        self.starts, self.columns = np.array(starts, dtype=np.int32), np.array(columns, dtype=np.int32)
+        self.starts, self.columns = np.array(starts, dtype=np.int32), np.array(columns, dtype=np.intp)
         self.coefficients = np.array(coefficients, dtype=float)
         self.row_lower, self.row_upper = np.array(sides, dtype=float).reshape(-1, 2).T.copy()
-        self._row_of_entry = np.repeat(np.arange(len(self.rows)), np.diff(self.starts))
+        self._filled_rows = np.flatnonzero(np.diff(self.starts))
 
     def read(self, expression: Any, owner: Any, quadratic: bool = False) -> Terms:
         """Read an expression at the present values of its Params and fixed variables."""
@@ -86,7 +86,9 @@ class LinearForm:
         )
 
     def activity(self, values: Vector) -> Vector:
-        return np.bincount(self._row_of_entry, self.coefficients * values[self.columns], len(self.rows)).astype(float)
+        sums, filled = np.zeros(len(self.rows)), self._filled_rows
+        sums[filled] = np.add.reduceat(self.coefficients * values[self.columns], self.starts[filled])
+        return sums
 
     def worst_violation(self, values: Vector, used: Any) -> tuple[float, Any]:
         """The largest relative violation of a row, or of a `used` variable's domain, and where it is."""
@@ -103,8 +105,4 @@ class LinearForm:
         excess = np.where(self.integer, np.maximum(excess, np.abs(values - np.round(values))), excess)
         excess = np.where(used, np.where(np.isnan(excess), np.inf, excess), 0)
 
-        worst, where = 0.0, None
-        for amounts, owners in ((row_excess, self.rows), (excess, self.variables)):
-            if len(amounts) and amounts.max() > worst:
-                worst, where = float(amounts.max()), owners[int(amounts.argmax())]
-        return worst, where
+        return worst_of((self.rows, row_excess), (self.variables, excess))

@@ -51,7 +51,8 @@ class HighsModel:
                 *(len(form.variables), len(form.rows), len(form.columns)),
                 *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0),
                 *(np.zeros(len(form.variables)), form.lower, form.upper, form.row_lower, form.row_upper),
-                *(form.starts, form.columns, form.coefficients, np.zeros(len(form.variables), dtype=np.int32)),
+                *(form.starts, form.columns.astype(np.int32), form.coefficients),
+                np.zeros(len(form.variables), dtype=np.int32),
             )
         )
         self.update()
