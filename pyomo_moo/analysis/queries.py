@@ -9,15 +9,16 @@ from pyomo_moo.analysis.problem import Problem
 from pyomo_moo.analysis.settings import Settings
 from pyomo_moo.analysis.stages import improve
 from pyomo_moo.core.arrays import Vector
-from pyomo_moo.core.errors import InfeasibleError, LimitError, ModelError, SolverError, listing
+from pyomo_moo.core.errors import InfeasibleError, LimitError, ModelError, SolverError, listing, refuse_unknown
 from pyomo_moo.core.private_copy import PrivateCopy
 from pyomo_moo.core.scalarization import Scalarization, only
 from pyomo_moo.core.solution import Point
 
 
 def _problem(model: Any, objectives: Any, options: dict[str, Any]) -> Problem:
+    refuse_unknown(options, [*Settings.__dataclass_fields__, "alpha"])
     alpha = options.pop("alpha", None)
-    settings = Settings.from_keywords(options)
+    settings = Settings(**options)
     return Problem(PrivateCopy(model, objectives, alpha), settings)
 
 

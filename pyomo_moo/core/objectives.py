@@ -30,6 +30,9 @@ class Objectives:
     def signs(self) -> Vector:
         return np.array([1.0 if sense == "min" else -1.0 for sense in self.senses])
 
+    def named_senses(self) -> dict[str, str]:
+        return dict(zip(self.names, self.senses, strict=True))
+
     def flip(self, values: Any) -> Vector:
         """From the user's signs to minimised ones, or back. Takes a vector, or a matrix with a row per point."""
         return np.asarray(values, dtype=float) * self.signs + 0.0

@@ -60,7 +60,7 @@ class Front(Tabular):
     @property
     def senses(self) -> dict[str, str]:
         """For each objective, "min" or "max"."""
-        return dict(zip(self.names, self._objectives.senses, strict=True))
+        return self._objectives.named_senses()
 
     def hypervolume(self, reference: Any = None) -> float:
         """The volume that the points dominate, up to `reference`.

@@ -104,7 +104,7 @@ class Driver(Tabular):
     @property
     def senses(self) -> dict[str, str]:
         """For each objective, "min" or "max"."""
-        return dict(zip(self.names, self._problem.objectives.senses, strict=True))
+        return self._problem.objectives.named_senses()
 
     @property
     def ideal(self) -> dict[str, float]:

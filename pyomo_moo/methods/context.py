@@ -30,7 +30,7 @@ class Context:
     @property
     def senses(self) -> dict[str, str]:
         """For each objective, "min" or "max" as the user declared it."""
-        return dict(zip(self.names, self._objectives.senses, strict=True))
+        return self._objectives.named_senses()
 
     @property
     def ideal(self) -> Vector:

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import shutil
 import subprocess
 import sys
 import threading
@@ -91,18 +92,55 @@ def test_spawned_workers_take_lambda_rules_and_leave_their_data_behind():
         assert pool.submit(abs, -1).result() == 1
 
 
+def run_script(text, folder):
+    script, scratch = folder / "script.py", folder / "scratch"
+    script.write_text(
+        f"import threading, pyomo.environ as pyo, pyomo_moo as moo\nfrom {knapsack.__module__} import *\n{text}"
+    )
+    scratch.mkdir()
+    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2]), "TMPDIR": str(scratch)}
+    ended = subprocess.run([sys.executable, script], env=environment, capture_output=True, text=True, timeout=120)
+    assert ended.returncode == 0 and not list(scratch.iterdir())
+    return ended
+
+
 @pytest.mark.parametrize("guard", ["__name__ == '__main__'", "True"])
 def test_a_script_that_must_spawn(guard, tmp_path):
-    script = tmp_path / "script.py"
-    script.write_text(
-        "import threading, pyomo_moo as moo; from tests.fronts.support import knapsack\n"
+    ended = run_script(
         "threading.Thread(target=threading.Event().wait, daemon=True).start()\n"
-        f"if {guard}: print(len(moo.pareto_front(knapsack(0).model(), workers=2)))"
+        "model = knapsack(0).model(); model.more_than_a_pipe_holds = pyo.Var(range(5000), initialize=0)\n"
+        f"if {guard}: print(len(moo.pareto_front(model, workers=2)))",
+        tmp_path,
     )
-    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
-    ended = subprocess.run([sys.executable, script], env=environment, capture_output=True, text=True, check=True)
     assert ended.stdout == f"{len(knapsack(0).front())}\n"
     assert "if __name__ == '__main__'" in ended.stderr if guard == "True" else ended.stderr == ""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+def test_workers_for_a_fork_of_a_process_that_has_solved(tmp_path):
+    ended = run_script(
+        "import multiprocessing\n"
+        "def front(): print(len(moo.pareto_front(knapsack(0).model(), workers=2)), flush=True)\n"
+        "if __name__ == '__main__':\n"
+        "    moo.Driver(knapsack(0).model())\n"
+        "    fork = multiprocessing.get_context('fork').Process(target=front); fork.start(); fork.join()",
+        tmp_path,
+    )
+    assert ended.stdout == f"{len(knapsack(0).front())}\n"
+
+
+@pytest.mark.skipif(not shutil.which("cbc"), reason="needs CBC")
+def test_stopping_ends_a_solvers_executable_and_leaves_no_file(tmp_path):
+    ended = run_script(
+        "from tests.solvers.test_highs import market_split\n"
+        "if __name__ == '__main__':\n"
+        "    m, stop = market_split(), threading.Event()\n"
+        "    m.other = pyo.Objective(expr=m.live.objective.expr + m.x[0] / 2)\n"
+        "    threading.Timer(4, stop.set).start()\n"
+        "    print(moo.pareto_front(m, solver='cbc', workers=2, stop=stop).reason)",
+        tmp_path,
+    )
+    assert (ended.stdout, ended.stderr) == ("The search was cancelled.\n", "")
 
 
 def killing_once(find_process):

@@ -232,3 +232,12 @@ def test_starts_are_used_once_a_new_alpha_makes_the_model_non_convex():
     driver = moo.Driver(m, alpha=1, starts=8)
     driver.set_alpha(0)
     assert driver.ideal["f"] == approx(-(3**2) + 0.5 * 3)
+
+
+def test_the_queries_take_an_alpha():
+    m = fuzzy.create_model()
+    best = {"f1": 5 + 4.9, "f2": (3 + 41**0.5) / 2 + 3.5}  # on the disc, with each Param at the top of its cut
+    assert moo.ideal_point(m, alpha=0.5) == pytest.approx(best, abs=1e-5)
+    assert moo.payoff_table(m, alpha=0.5).ideal == pytest.approx(best, abs=1e-5)
+    with pytest.raises(moo.PreferenceError, match="Did you mean 'alpha'"):
+        moo.ideal_point(m, alpah=0.5)

@@ -27,8 +27,7 @@ STATUSES = {
     ModelStatus.kInterrupt: Status.LIMIT,
 }
 _Callback = highspy.cb.HighsCallbackType
-_MIP_CALLBACKS = (_Callback.kCallbackMipInterrupt,)
-_LP_CALLBACKS = (_Callback.kCallbackSimplexInterrupt, _Callback.kCallbackIpmInterrupt)
+_INTERRUPTS = (_Callback.kCallbackMipInterrupt, _Callback.kCallbackSimplexInterrupt, _Callback.kCallbackIpmInterrupt)
 _DUAL_SIMPLEX = 1
 
 
@@ -85,7 +84,7 @@ class Engine:
             answer.user_interrupt = should_stop()
 
         self._highs.setCallback(interrupt, None)
-        self._listening = _MIP_CALLBACKS if self._model.has_integers else _LP_CALLBACKS
+        self._listening = _INTERRUPTS
         for kind in self._listening:
             self._highs.startCallback(kind)
 
