@@ -8,7 +8,6 @@ import multiprocessing
 from collections import deque
 from contextlib import suppress
 from multiprocessing.connection import wait
-from statistics import fmean
 
 from pyomo_moo.analysis.problem import Problem
 from pyomo_moo.core.errors import MooError
@@ -17,8 +16,7 @@ from pyomo_moo.fronts.crew import RemoteCrew, Reply
 from pyomo_moo.fronts.tasks import Result, Task
 from pyomo_moo.fronts.worker import order_for
 
-_QUICK_SECONDS = 0.015  # beyond this, the others would too often run out of tasks
-_REMEMBERED = 20  # tasks, over which that is judged
+_QUICK_SECONDS = 0.02  # on average; beyond this, the others would too often run out of tasks
 _WAITING = 3  # tasks for each of the others
 
 
@@ -36,7 +34,7 @@ class ProcessCrew(RemoteCrew):
         self._parcel, self._most = parcel, size
         self._queues: dict[Child, deque[Task]] = {}  # what each has been sent and has not answered
         self._own: Task | None = None
-        self._latest_seconds = deque([0.0], maxlen=_REMEMBERED)
+        self._seconds_to_spare = 0.0  # by which the tasks so far have been quick
         self._joins_in = solves_in_process(problem)
 
     def collect(self) -> list[tuple[Task, Result]]:
@@ -47,8 +45,8 @@ class ProcessCrew(RemoteCrew):
             result = self._performer.perform(task)
             ended = [*self._from_workers(0), (task, result)]  # ours comes last, since its error would end the search
         if ended and not self._is_alone:
-            self._latest_seconds.extend(result.seconds for _, result in ended)
-            self._joins_in = solves_in_process(self._problem) and fmean(self._latest_seconds) < _QUICK_SECONDS
+            self._seconds_to_spare += sum(_QUICK_SECONDS - result.seconds for _, result in ended)
+            self._joins_in = solves_in_process(self._problem) and self._seconds_to_spare > 0
             self.size = 1 + _WAITING * (self._most - 1) if self._joins_in else self._most
         return ended
 
