@@ -24,7 +24,8 @@ _ATTEMPTS: dict[str, dict[str, Any]] = {
     "cold": {"diverging_iterates_tol": 1e15},  # beyond this Ipopt only creeps
     "warm": {
         "warm_start_init_point": "yes",
-        "mu_init": 1e-6,
+        # A small fixed barrier makes a step a tenth faster, but cost a three-objective front 70% more solves.
+        "mu_strategy": "adaptive",
         "mumps_scaling": 0,  # where a model needs these two, the cold attempt takes over
         "mumps_permuting_scaling": 0,
         "fast_step_computation": "yes",
