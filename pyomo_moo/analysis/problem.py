@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import astuple
+from functools import cached_property
 
 import numpy as np
+from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
 
 from pyomo_moo.analysis.runner import Answer, Budget, Runner
 from pyomo_moo.analysis.settings import Settings
@@ -62,6 +64,13 @@ class Problem:
     @property
     def scaling(self) -> Scaling:
         return self.formulation.scaling
+
+    @cached_property
+    def extremes(self) -> Vector:
+        """Two rows: what no objective can fall below or rise above, by its variables' bounds. Infinite if unknown."""
+        pairs = [compute_bounds_on_expr(f) if self.model_class.linear else (None, None) for f in self.copy.minimised]
+        table = np.array(pairs, dtype=float)
+        return np.where(np.isnan(table), [-np.inf, np.inf], table).T
 
     def solution(self, point: Point) -> Solution:
         return Solution(point, self.objectives, self.copy.table)

@@ -45,6 +45,7 @@ class ScalarizationBlock:
         for name in _PARAMS if lifted else _PARAMS[:-2]:
             block.add_component(name, pyo.Param(block.objectives, initialize=1.0, mutable=True, within=pyo.Reals))
         block.z_weight = pyo.Param(initialize=1.0, mutable=True)
+        self._params = {param.local_name: list(param.values()) for param in block.component_objects(pyo.Param)}
         block.z = pyo.Var(range(1), dense=False, initialize=0.0)
         block.shortfall = pyo.Var(block.objectives, dense=False, within=pyo.NonNegativeReals, initialize=0.0)
         for name in _ROW_FAMILIES:
@@ -79,19 +80,20 @@ class ScalarizationBlock:
         """Make the Block state this problem."""
         unit, scaled = self.scaling.unit, self.scaling.apply
         in_max, in_goals, bounded = problem.max_weights > 0, problem.goal_weights > 0, bounded_in(problem)
-        augmented = in_max & (problem.rho > 0)
+        augmented, has_max = in_max & (problem.rho > 0), bool(in_max.any())
 
         # z and the objective get units in which the slopes and the largest cost are near 1.
-        pull = np.where(in_max, problem.max_weights * unit, 1.0)
-        self._z_unit = float(np.exp(np.log(pull[in_max]).mean())) if in_max.any() else 0.0
-        weight, goal_weight = problem.weights * unit, problem.goal_weights * unit
-        self._cost_unit = float(max(self._z_unit, weight.max(), goal_weight.max()))
-        self.block.z_weight.set_value(self._z_unit / self._cost_unit)
-        self._assign("weight", weight / self._cost_unit)
-        self._assign("goal_weight", goal_weight / self._cost_unit)
-        if in_max.any():
+        self._z_unit = 0.0
+        if has_max:
+            pull = np.where(in_max, problem.max_weights * unit, 1.0)
+            self._z_unit = float(np.exp(np.log(pull[in_max]).mean()))
             self._assign("reference", scaled(problem.reference))
             self._assign("slope", np.where(in_max, self._z_unit / pull, 1.0))
+        weight, goal_weight = problem.weights * unit, problem.goal_weights * unit
+        self._cost_unit = max(self._z_unit, *weight.tolist(), *goal_weight.tolist())
+        self._assign("z_weight", np.array([self._z_unit / self._cost_unit]))
+        self._assign("weight", weight / self._cost_unit)
+        self._assign("goal_weight", goal_weight / self._cost_unit)
         if augmented.any():
             self._assign("rho", problem.rho * unit.max() / unit)
             self._assign("rho_weight", problem.rho_weights * unit / unit.max())
@@ -104,7 +106,7 @@ class ScalarizationBlock:
         for name, wanted in zip(_ROW_FAMILIES, (in_max & ~augmented, augmented, bounded, in_goals), strict=True):
             self._switch(name, wanted)
         for z in self.block.z.values():
-            _hold_at_zero(z, not in_max.any())
+            _hold_at_zero(z, not has_max)
         for index, shortfall in self.block.shortfall.items():
             _hold_at_zero(shortfall, not in_goals[index])
 
@@ -157,7 +159,7 @@ class ScalarizationBlock:
         numbers = values.tolist()
         if numbers != self._shown.get(name):
             self._shown[name] = numbers
-            for param, number in zip(self.block.component(name).values(), numbers, strict=True):
+            for param, number in zip(self._params[name], numbers, strict=True):
                 param.set_value(number)
 
     def _switch(self, name: str, wanted: np.ndarray) -> None:

@@ -4,36 +4,39 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
+from pyomo_moo.analysis.problem import Problem
 from pyomo_moo.core.ranges import Ranges
 from pyomo_moo.core.scalarization import Scalarization, only
 from pyomo_moo.core.solution import Point
-from pyomo_moo.formulations.scaling import Scaling
 from pyomo_moo.fronts.archive import Archive
 from pyomo_moo.fronts.search import Search, Verdict, objectives_of
 from pyomo_moo.fronts.tasks import Result, Task
+from pyomo_moo.fronts.ties import breaks_ties_surely, tie_breaking_weights
 
 
 class Anchors(Search):
-    """Unlike the payoff table, this breaks all of a row's ties in one solve, and its rows can go to workers."""
+    """Unlike the payoff table, this spends at most one solve on a row's ties, and its rows can go to workers."""
 
-    def __init__(self, scaling: Scaling, name: str = "anchors") -> None:
+    def __init__(self, problem: Problem, name: str = "anchors") -> None:
         self.name = name
-        self._scaling, self._count = scaling, len(scaling.unit)
+        self._scaling, self._count = problem.scaling, len(problem.objectives)
+        self._tasks = [_task(problem, index) for index in range(self._count)]
         self._found: dict[int, Point] = {}
         self._ideal = np.full(self._count, np.nan)
         self.proved = True
 
     def tasks(self, running: Collection[Task]) -> Iterator[Task]:
-        for index in range(self._count):
-            if index not in self._found:
-                yield Task(Scalarization(weights=only(index, self._count)), span=self._scaling.unit)
+        return (task for index, task in enumerate(self._tasks) if index not in self._found)
 
     def learn(self, task: Task, result: Result) -> None:
         if result.error is not None:
             raise result.error
         assert result.point is not None  # the task has no cutoff
-        index = int(task.scalarization.weights.argmax())
-        self._found[index], self._ideal[index] = result.point, result.optimum
+        weights = task.scalarization.weights
+        index = int((weights * self._scaling.unit).argmax())
+        self._found[index] = result.point
+        # A second solve, for the ties, may have given up a trace of the optimum.
+        self._ideal[index] = result.point.objectives[index] if weights.all() else result.optimum
         self.proved &= result.proved
 
     def points(self) -> list[Point]:
@@ -53,3 +56,13 @@ class Anchors(Search):
 
     def verdict(self) -> Verdict:
         return Verdict(False, "Only each objective's optimum was found.")
+
+
+def _task(problem: Problem, index: int) -> Task:
+    unit = problem.scaling.unit
+    if (problem.scaling.step == unit).all():
+        least, greatest = problem.extremes
+        weights = tie_breaking_weights(index, (greatest - least) / unit)
+        if breaks_ties_surely(weights, 1.0):
+            return Task(Scalarization(weights=weights / unit), claim="efficient")
+    return Task(Scalarization(weights=only(index, len(unit))), span=unit)

@@ -18,6 +18,7 @@ from pyomo_moo.fronts.worker import order_for
 
 _QUICK_SECONDS = 0.02  # on average; beyond this, the others would too often run out of tasks
 _WAITING = 3  # tasks for each of the others
+_WAITING_ON_A_CURVE = 2  # with two objectives, each further task cuts the front once more, at the cost of a solve
 
 
 class ProcessCrew(RemoteCrew):
@@ -33,6 +34,7 @@ class ProcessCrew(RemoteCrew):
         super().__init__(problem, size)
         self._parcel, self._most = parcel, size
         self._queues: dict[Child, deque[Task]] = {}  # what each has been sent and has not answered
+        self._waiting = _WAITING_ON_A_CURVE if len(problem.objectives) == 2 else _WAITING
         self._own: Task | None = None
         self._seconds_to_spare = 0.0  # by which the tasks so far have been quick
         self._joins_in = solves_in_process(problem)
@@ -47,7 +49,7 @@ class ProcessCrew(RemoteCrew):
         if ended and not self._is_alone:
             self._seconds_to_spare += sum(_QUICK_SECONDS - result.seconds for _, result in ended)
             self._joins_in = solves_in_process(self._problem) and self._seconds_to_spare > 0
-            self.size = 1 + _WAITING * (self._most - 1) if self._joins_in else self._most
+            self.size = 1 + self._waiting * (self._most - 1) if self._joins_in else self._most
         return ended
 
     def close(self) -> None:

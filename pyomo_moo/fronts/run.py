@@ -19,7 +19,7 @@ from pyomo_moo.fronts.search_region import SearchRegion
 from pyomo_moo.fronts.selection import ALGORITHMS, has_integer_objectives
 from pyomo_moo.fronts.spread import Spread, affordable_starts
 from pyomo_moo.fronts.tasks import Result, Task
-from pyomo_moo.solvers.interrupt import stop_requests
+from pyomo_moo.solvers.interrupt import stop_requests, watching_ctrl_c
 
 
 class Run:
@@ -33,7 +33,8 @@ class Run:
     def front(self, algorithm: str, wanted: int | None) -> Front:
         self._wanted = wanted
         try:
-            verdict = self._search_all(algorithm)
+            with watching_ctrl_c():
+                verdict = self._search_all(algorithm)
         except KeyboardInterrupt:
             verdict = Verdict(False, "The search was interrupted.")
         except (InfeasibleError, UnboundedError, SolverError) as error:
@@ -63,11 +64,11 @@ class Run:
         """A point at each objective's optimum, and the ranges that they span."""
         problem = self._problem
         if problem.model_class.linear:
-            anchors = Anchors(problem.scaling)
+            anchors = Anchors(problem)
             self._complete(anchors)
             ranges = anchors.ranges()
             if problem.sharpen(ranges.nadir - ranges.ideal):
-                anchors = Anchors(problem.scaling, "finer anchors")
+                anchors = Anchors(problem, "finer anchors")
                 self._complete(anchors)
                 ranges = anchors.ranges()
             self._ends_proved = anchors.proved

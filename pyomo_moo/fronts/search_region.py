@@ -11,7 +11,6 @@ from dataclasses import replace
 from itertools import product
 
 import numpy as np
-from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
 
 from pyomo_moo.analysis.efficiency import labelled
 from pyomo_moo.analysis.problem import BeyondBoundError, Problem
@@ -23,12 +22,12 @@ from pyomo_moo.core.solution import Point
 from pyomo_moo.fronts.archive import Archive
 from pyomo_moo.fronts.search import Search, Verdict
 from pyomo_moo.fronts.tasks import Result, Task
+from pyomo_moo.fronts.ties import breaks_ties_surely, tie_breaking_weights
 from pyomo_moo.fronts.zones import Zones
 
 _FINEST_STEP = 1e-5  # in the solver's units, for an objective whose coefficients have no common step
 _COARSEST = 0.01  # that such a step may be, as a share of the smallest coefficient
 _MARGIN = 0.75  # in steps: "below u" is put to the solver as "at most u - 0.75"
-_TRUSTED_WEIGHT = 5e-6  # of a step, in the solver's units; a lighter one may be lost in its tolerances
 _ROUNDING = 0.1  # in steps
 _RETRIES = 2  # of a subproblem whose answer contradicts what is known
 _NEARBY = 20
@@ -45,8 +44,7 @@ class SearchRegion(Search):
         scaling, count = problem.scaling, len(ranges.ideal)
         self._stepped = scaling.step > 0
         self._step = np.where(self._stepped, scaling.step, _FINEST_STEP * scaling.unit)
-        worst = [compute_bounds_on_expr(f)[1] if problem.model_class.linear else None for f in problem.copy.minimised]
-        self._worst = self._levels(np.array([np.inf if value is None else value for value in worst]))
+        self._worst = self._levels(problem.extremes[1])
         self._zones = Zones(count)
         self._empty = np.where(np.eye(count, dtype=bool), 0.0, np.inf)  # nothing lies strictly below any of these
         self._found = Archive(count)
@@ -140,11 +138,9 @@ class SearchRegion(Search):
     def _task(self, box: Vector, index: int) -> Task:
         """Minimise one objective below the box's bounds on the others, and break the ties by their sum."""
         alone, bounds = only(index, len(box)), self._ranges.ideal + (box - _MARGIN) * self._step
-        # All the other objectives together must weigh less than one step of this one.
-        tie_weight = 1 / (np.minimum(box, self._worst)[alone == 0].sum() + 2)
-        weights = np.maximum(alone, tie_weight)
-        trusted = tie_weight * self._step[index] / self._problem.scaling.unit[index] >= _TRUSTED_WEIGHT
-        if tie_weight > 0 and (trusted or self._wanted is None):
+        weights = tie_breaking_weights(index, np.minimum(box, self._worst))
+        trusted = breaks_ties_surely(weights, self._step[index] / self._problem.scaling.unit[index])
+        if trusted or (weights.all() and self._wanted is None):
             task = Task(
                 Scalarization(weights=weights / self._step, bounds=bounds), claim="efficient" if trusted else "weak"
             )

@@ -4,9 +4,12 @@ Most MIPs of a front or a dialogue are over in a few hundred nodes and begin at 
 restarts and cuts that pay on a hard model take most of the time. So a solve is first tried without them.
 """
 
+from functools import cached_property
 from typing import Any
 
 import highspy
+
+from pyomo_moo.solvers.highs.presolve import presolve_is_idle
 
 # Asking at each node whether to stop costs a twentieth of a quick solve, so for this long the next one is not asked.
 UNWATCHED_SECONDS = 0.4
@@ -26,8 +29,11 @@ _LEAN: dict[str, Any] = {
     "mip_pool_soft_limit": 1,
     "mip_lp_age_limit": 1,
     "presolve_mode": 1,
+    "presolve_reduction_limit": -1,
     "parallel": "off",  # threads that wait for each other cost more than such a solve
 }
+_WITHOUT_REDUCTIONS = {"presolve_reduction_limit": 0}  # with presolve switched off, a solve takes twice the pivots
+_SOLVES_BEFORE_JUDGING = 6  # quick ones; the first have no bounds on the objectives, and so are not typical
 _SHARE_AT_RISK = 0.05
 
 
@@ -35,10 +41,12 @@ class Effort:
     """Lean solves earn credit and overruns spend it, so a model that needs the machinery loses little time."""
 
     def __init__(self, highs: Any) -> None:
+        self._highs = highs
         answers = {name: highs.getOptionValue(name) for name in _LEAN}  # options come and go between releases
         self._usual = {name: value for name, (status, value) in answers.items() if status == highspy.HighsStatus.kOk}
         self._lean = {name: _LEAN[name] for name in self._usual}
         self._credit = 0.0  # seconds
+        self._quick_solves = 0
         self.expects_quick_end = False
 
     @property
@@ -47,13 +55,21 @@ class Effort:
         return _LEAN_SECONDS if self._credit >= 0 else 0.0
 
     def options(self, *, lean: bool) -> dict[str, Any]:
+        if lean and self.expects_quick_end and self._quick_solves >= _SOLVES_BEFORE_JUDGING:
+            return self._quick
         return self._lean if lean else self._usual
 
     def note(self, *, lean: bool, finished: bool, seconds: float) -> None:
         self.expects_quick_end = lean and finished and seconds < _QUICK_SECONDS
+        self._quick_solves += self.expects_quick_end
         if not lean:
             self._credit += _SHARE_AT_RISK * seconds
         elif finished:
             self._credit = min(self._credit + _LEAN_SECONDS / 2, 3 * _LEAN_SECONDS)
         else:
             self._credit -= seconds
+
+    @cached_property
+    def _quick(self) -> dict[str, Any]:
+        idle = self._lean.keys() >= _WITHOUT_REDUCTIONS.keys() and presolve_is_idle(self._highs)
+        return self._lean | _WITHOUT_REDUCTIONS if idle else self._lean

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,9 @@ from pyomo_moo.core.errors import ModelError, SolverError
 from pyomo_moo.core.recursion import with_deep_stack
 from pyomo_moo.solvers.algebra.bounds import integrality, variable_bounds, worst_of
 from pyomo_moo.solvers.protocol import Program
+
+_DENSE_SHARE = 0.25  # of a matrix's entries, from which it is quicker to multiply by all of them
+_NEGLIGIBLE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -85,7 +89,13 @@ class LinearForm:
             math.inf if upper is None else upper - terms.constant,
         )
 
+    def nearest_allowed(self, values: Vector) -> Vector:
+        """The values rounded where they must be whole, and moved within their bounds."""
+        return np.minimum(np.maximum(np.where(self.integer, np.rint(values), values), self.lower), self.upper)
+
     def activity(self, values: Vector) -> Vector:
+        if self._dense is not None and np.isfinite(values).all():  # or a zero would spread NaN to every row
+            return np.einsum("ij,j->i", self._dense, values)  # `@` would wake the threads of BLAS
         sums, filled = np.zeros(len(self.rows)), self._filled_rows
         sums[filled] = np.add.reduceat(self.coefficients * values[self.columns], self.starts[filled])
         return sums
@@ -94,9 +104,11 @@ class LinearForm:
         """The largest relative violation of a row, or of a `used` variable's domain, and where it is."""
         activity = self.activity(values)
         row_excess = np.maximum(self.row_lower - activity, activity - self.row_upper)
+        if row_excess.max(initial=0) <= _NEGLIGIBLE and not (self.nearest_allowed(values) - values).any():
+            return 0.0, None
         row_excess[np.isnan(row_excess)] = np.inf
         # A row's size matters only where it is violated, which is rarely.
-        for row in np.flatnonzero(row_excess > 1e-9):
+        for row in np.flatnonzero(row_excess > _NEGLIGIBLE):
             entries = slice(self.starts[row], self.starts[row + 1])
             size = np.abs(self.coefficients[entries] * values[self.columns[entries]]).max(initial=abs(activity[row]))
             row_excess[row] /= max(1.0, size) if math.isfinite(size) else 1.0
@@ -106,3 +118,11 @@ class LinearForm:
         excess = np.where(used, np.where(np.isnan(excess), np.inf, excess), 0)
 
         return worst_of((self.rows, row_excess), (self.variables, excess))
+
+    @cached_property
+    def _dense(self) -> Vector | None:
+        if len(self.columns) < _DENSE_SHARE * len(self.rows) * len(self.variables):
+            return None
+        matrix = np.zeros((len(self.rows), len(self.variables)))
+        matrix[np.repeat(np.arange(len(self.rows)), np.diff(self.starts)), self.columns] = self.coefficients
+        return matrix

@@ -32,7 +32,6 @@ class HighsSolver:
         self._options = Options(self._highs, choice)
         self._effort = Effort(self._highs)
         self._loosest, self._deadline = 1e-6, math.inf
-        self._is_scaled = False
         self._program = program
         self._initial = values_of(program.variables)
         self._model = HighsModel(program, self._highs)
@@ -118,7 +117,7 @@ class HighsSolver:
 
     def _rounding_matters(self) -> bool:
         """Whether the optimum leans on integers that are not quite whole, as a big-M row lets it."""
-        found = np.array(self._highs.getSolution().col_value)[: len(self._initial)]
+        found = _columns_of(self._highs.getSolution())[: len(self._initial)]
         error = np.where(self._model.form.integer, found.round() - found, 0)
         if np.abs(error).max() * self._model.largest_integer_coefficient <= FEASIBILITY_TOLERANCE:
             return False
@@ -132,7 +131,7 @@ class HighsSolver:
         if status is Status.OPTIMAL and self._gap_is_open():
             status, message = Status.LIMIT, "Gap limit reached"
         solution = highs.getSolution()
-        columns = np.array(solution.col_value)
+        columns = _columns_of(solution)
         has_duals = status is Status.OPTIMAL and solution.dual_valid and not model.has_integers
         return Outcome(
             status,
@@ -149,7 +148,7 @@ class HighsSolver:
 
     def _incumbents(self) -> list[Vector]:
         earlier = self._highs.getSavedMipSolutions()[-_MOST_INCUMBENTS - 1 : -1]
-        return [self._values(np.array(solution.col_value)) for solution in earlier]
+        return [self._values(_columns_of(solution)) for solution in earlier]
 
     def _gap_is_open(self) -> bool:
         if not self._model.has_integers or not self._options.users.keys() & {"mip_rel_gap", "mip_abs_gap"}:
@@ -157,6 +156,9 @@ class HighsSolver:
         return bool(self._highs.getObjectiveValue() - self._highs.getInfoValue("mip_dual_bound")[1] > 1e-6)
 
     def _values(self, columns: Vector) -> Vector:
-        form, values = self._model.form, columns[: len(self._initial)]
-        values = np.clip(np.where(form.integer, np.round(values), values), form.lower, form.upper)
+        values = self._model.form.nearest_allowed(columns[: len(self._initial)])
         return np.where(self._model.used, values + 0.0, self._initial)  # adding 0.0 clears negative zeros
+
+
+def _columns_of(solution: Any) -> Vector:
+    return np.array(solution.col_value, dtype=float)
