@@ -1,6 +1,16 @@
+import signal
+
 import pytest
 
 from pyomo_moo.methods import registry
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _ctrl_c_interrupts():
+    """A shell's background job inherits an ignored SIGINT, and a test that presses Ctrl-C would wait for ever."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 @pytest.fixture(autouse=True)

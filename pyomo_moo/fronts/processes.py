@@ -36,7 +36,7 @@ class ProcessCrew(RemoteCrew):
         self._queues: dict[Child, deque[Task]] = {}  # what each has been sent and has not answered
         self._waiting = _WAITING_ON_A_CURVE if len(problem.objectives) == 2 else _WAITING
         self._own: Task | None = None
-        self._seconds_to_spare = 0.0  # by which the tasks so far have been quick
+        self._seconds_to_spare = 3 * _QUICK_SECONDS  # by which tasks have been quick; the first ones also warm up
         self._joins_in = solves_in_process(problem)
 
     def collect(self) -> list[tuple[Task, Result]]:

@@ -2,6 +2,7 @@
 
 import time
 import warnings
+from dataclasses import replace
 from itertools import islice
 
 from pyomo_moo.analysis.payoff import compute_payoff
@@ -29,6 +30,8 @@ class Run:
         self._ranges: Ranges | None = None
         self._ends_proved = False
         self._wanted: int | None = None
+        # With two objectives the first tasks start at the far end of the front, so they are not guessed to be quick.
+        self._usual_seconds = 0.01 if len(problem.objectives) == 2 else 0.0
 
     def front(self, algorithm: str, wanted: int | None) -> Front:
         self._wanted = wanted
@@ -105,13 +108,14 @@ class Run:
             fresh = (task for task in wished if task.key not in crew.running and task.key not in ahead)
             for task in islice(fresh, max(crew.size - len(crew.running), 0)):
                 self._problem.budget.check()
-                crew.submit(task)
+                crew.submit(replace(task, usual_seconds=self._usual_seconds))
                 asked.add(task.key)
             if not crew.running:
                 return search
             while not (ended := crew.collect()):
                 self._problem.budget.check()
             for task, result in ended:
+                self._usual_seconds += 0.2 * (result.seconds - self._usual_seconds)
                 if search.ordered:
                     ahead[task.key] = result
                 elif task.key in asked:  # else an earlier stage asked for it ahead of time

@@ -30,7 +30,7 @@ _COARSEST = 0.01  # that such a step may be, as a share of the smallest coeffici
 _MARGIN = 0.75  # in steps: "below u" is put to the solver as "at most u - 0.75"
 _ROUNDING = 0.1  # in steps
 _RETRIES = 2  # of a subproblem whose answer contradicts what is known
-_NEARBY = 20
+_NEARBY = 6
 
 
 class SearchRegion(Search):

@@ -11,12 +11,9 @@ from pyomo_moo.analysis.efficiency import labelled, settle
 from pyomo_moo.analysis.problem import Problem
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import CancelledError, InfeasibleError, MooError, SolverError, UnboundedError
-from pyomo_moo.core.scalarization import (
-    Scalarization,
-    achievement,
-)
+from pyomo_moo.core.scalarization import Scalarization, achievement
 from pyomo_moo.core.solution import Efficiency, Point
-from pyomo_moo.fronts.neighbours import Neighbourhood
+from pyomo_moo.fronts.local_search import LocalSearch
 
 _QUICK = 0.006  # seconds; a shorter solve gains less from a better start than the search for it costs
 _SHARE_FOR_A_START = 0.15
@@ -33,6 +30,7 @@ class Task:
     claim: Efficiency = "unknown"
     tries: int = 1  # on a non-convex model, scattered starts join the first until there are this many
     nearby: Vector | None = None  # a row per solution around the optimum, from which a better start may be found
+    usual_seconds: float = 0.0  # that such a task has taken of late
 
     @cached_property
     def key(self) -> bytes:
@@ -61,7 +59,6 @@ class Performer:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._usual_seconds = 0.0
 
     def perform(self, task: Task) -> Result:
         before, began = self._problem.budget.solves, time.thread_time()
@@ -69,41 +66,43 @@ class Performer:
             result = self._solve(task)
         except (InfeasibleError, UnboundedError, SolverError) as error:
             result = Result(error=error)
-        seconds = time.thread_time() - began
-        self._usual_seconds += 0.2 * (seconds - self._usual_seconds)
-        return replace(result, solves=self._problem.budget.solves - before, seconds=seconds)
+        return replace(result, solves=self._problem.budget.solves - before, seconds=time.thread_time() - began)
 
     @cached_property
-    def _neighbourhood(self) -> Neighbourhood | None:
-        return Neighbourhood.of(self._problem)
+    def _local_search(self) -> LocalSearch | None:
+        return LocalSearch.of(self._problem)
 
     def _solve(self, task: Task) -> Result:
-        problem, point = self._problem, self._best_of_starts(task)
-        found = Result(None, task.value_at(point.objectives), point.optimal, passed=problem.incumbents())
+        problem, (optimum, point) = self._problem, self._best_of_starts(task)
+        found = Result(None, optimum, point.optimal, passed=problem.incumbents())
         if found.optimum >= task.cutoff:
             return found
         if task.span is None:
             return replace(found, point=labelled(problem, point, task.claim))
         return replace(found, point=settle(problem, point, task.span, task.scalarization))
 
-    def _best_of_starts(self, task: Task) -> Point:
-        starts: Sequence[Vector | None] = task.starts or (None,)
-        if task.nearby is not None and self._usual_seconds > _QUICK and self._neighbourhood is not None:
-            known = (*task.starts, *task.nearby)
-            better = self._neighbourhood.best(task.scalarization, known, _SHARE_FOR_A_START * self._usual_seconds)
-            starts = starts if better is None else (better,)
-        points, errors = [], []
-        for number, start in enumerate(starts):
+    def _starts(self, task: Task) -> Sequence[Vector | None]:
+        if task.nearby is not None and task.usual_seconds > _QUICK and self._local_search is not None:
+            known = np.vstack([*task.starts, task.nearby])
+            better = self._local_search.best(task.scalarization, known, _SHARE_FOR_A_START * task.usual_seconds)
+            if better is not None:
+                return (better,)
+        return task.starts or (None,)
+
+    def _best_of_starts(self, task: Task) -> tuple[float, Point]:
+        optima, errors = [], []
+        for number, start in enumerate(self._starts(task)):
             try:
                 with self._problem.runner.at_least(1 if number else task.tries):
-                    points.append(self._problem.solve(task.scalarization, start))
+                    point = self._problem.solve(task.scalarization, start)
             except CancelledError:
                 raise
             except (InfeasibleError, SolverError) as error:
                 errors.append(error)
                 continue
-            if task.value_at(points[-1].objectives) < task.cutoff:
+            optima.append((task.value_at(point.objectives), point))
+            if optima[-1][0] < task.cutoff:
                 break
-        if not points:
+        if not optima:
             raise errors[0]
-        return min(points, key=lambda point: task.value_at(point.objectives))
+        return min(optima, key=lambda optimum: optimum[0])

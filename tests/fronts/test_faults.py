@@ -69,7 +69,7 @@ def staircase():
 @pytest.mark.parametrize("claim", ["a known point", "infeasible"])
 def test_an_answer_that_contradicts_what_is_known(claim, again, monkeypatch):
     state = ScalarizationBlock.state
-    for number in range(6, 10):
+    for number in range(4, 8):  # after the two optima, and before the last point
         lies, calls = range(number, 999 if again else number + 1), itertools.count(1)
 
         def without_bounds(block, problem, lies=lies, calls=calls):

@@ -41,7 +41,16 @@ def test_published_front_in_few_solves(name):
     assert_same(front.points, instance["front"])
     count = len(front.names)
     if count < 4:
-        assert front.solves - 2 * count <= (len(front) + 3 if count == 2 else 2.2 * len(front))
+        assert front.solves - count <= (len(front) + 3 if count == 2 else 2.2 * len(front))
+
+
+@pytest.mark.parametrize(("greatest", "solves"), [(9, 2), (None, 4)])
+def test_an_optimum_and_its_ties_take_one_solve_if_the_objectives_are_bounded(greatest, solves):
+    m = two_objectives(lambda x: x[0], lambda x: x[1], bounds=(0, greatest), variables=2, within=pyo.Integers)
+    m.enough = pyo.Constraint(expr=m.x[0] + m.x[1] >= 5)
+    front = moo.pareto_front(m, points=2, algorithm="search_region")
+    assert (front.solves, list(front.ideal.values())) == (solves, [0, 0])
+    assert_same(front.points, [[0, 5], [5, 0]])
 
 
 def test_local_search_for_starts_changes_no_point(monkeypatch):

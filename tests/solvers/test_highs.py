@@ -14,6 +14,7 @@ from pyomo_moo.core.errors import ModelError, SolverError
 from pyomo_moo.solvers.highs import effort
 from pyomo_moo.solvers.highs.solver import HighsSolver
 from pyomo_moo.solvers.protocol import Program, SolverChoice, Status
+from tests.fronts.support import knapsack
 
 
 def compiled(m, **options):
@@ -217,3 +218,40 @@ def test_a_start_counts_however_long_earlier_solves_took():
     found = solver.solve(time_limit=0.5)
     solver._highs.setOptionValue("mip_max_nodes", 0)
     assert solver.solve(found.values, time_limit=0.3).objective <= found.objective + 1e-6
+
+
+@pytest.mark.parametrize("has_work", [False, True])
+def test_quick_solves_go_without_presolve_only_if_it_does_little(has_work, monkeypatch):
+    monkeypatch.setattr(effort, "_QUICK_SECONDS", 60)
+    data = knapsack(0, items=14)
+    m = data.model()
+    m.f.deactivate()
+    m.live = live = pyo.Block()
+    live.cap = pyo.Param(initialize=0, mutable=True)
+    live.row = pyo.Constraint(expr=m.f[1].expr <= live.cap)
+    live.objective = pyo.Objective(expr=m.f[0].expr)
+    if has_work:
+        live.twin = pyo.Var(range(14), range(3))
+        live.same = pyo.Constraint(range(14), range(3), rule=lambda b, i, k: b.twin[i, k] == m.x[i])
+    solver, points = compiled(m), data.all_points()
+    for cap in range(-150, -200, -5):
+        live.cap = cap
+        assert solver.solve().objective == pytest.approx(points[points[:, 1] <= cap, 0].min())
+    assert (solver._highs.getOptionValue("presolve_reduction_limit")[1] == 0) != has_work
+
+
+@pytest.mark.parametrize("share", [0.05, 0.9])
+def test_sparse_and_dense_rows_are_checked_alike(share):
+    random = np.random.default_rng(0)
+    matrix = random.random((6, 60)) * (random.random((6, 60)) < share)
+    matrix[range(6), range(6)], matrix[:, -1] = 1, 0
+    m = pyo.ConcreteModel()
+    m.x, m.live = pyo.Var(range(60)), pyo.Block()
+    m.live.objective = pyo.Objective(expr=m.x[0])
+    m.rows = pyo.Constraint(range(6), rule=lambda m, i: sum(a * m.x[j] for j, a in enumerate(matrix[i]) if a) <= 0)
+    solver = HighsSolver(Program(m, list(m.x.values()), [m.live]), SolverChoice())
+    for unused in (0, np.nan):
+        for values in random.normal(-0.2, 1, (20, 60)):
+            broken = np.flatnonzero(matrix @ values > 0)
+            measured = solver.measure(np.append(values[:-1], unused))
+            assert measured.feasible if not len(broken) else measured.violated.index() in broken

@@ -9,8 +9,6 @@ from typing import Any
 
 import highspy
 
-from pyomo_moo.solvers.highs.presolve import presolve_is_idle
-
 # Asking at each node whether to stop costs a twentieth of a quick solve, so for this long the next one is not asked.
 UNWATCHED_SECONDS = 0.4
 _QUICK_SECONDS = 0.08
@@ -34,6 +32,7 @@ _LEAN: dict[str, Any] = {
 }
 _WITHOUT_REDUCTIONS = {"presolve_reduction_limit": 0}  # with presolve switched off, a solve takes twice the pivots
 _SOLVES_BEFORE_JUDGING = 6  # quick ones; the first have no bounds on the objectives, and so are not typical
+_SHARE_KEPT = 0.6  # of the rows and columns; the unused ones of a scalarization always go
 _SHARE_AT_RISK = 0.05
 
 
@@ -71,5 +70,15 @@ class Effort:
 
     @cached_property
     def _quick(self) -> dict[str, Any]:
-        idle = self._lean.keys() >= _WITHOUT_REDUCTIONS.keys() and presolve_is_idle(self._highs)
+        idle = self._lean.keys() >= _WITHOUT_REDUCTIONS.keys() and _presolve_is_idle(self._highs)
         return self._lean | _WITHOUT_REDUCTIONS if idle else self._lean
+
+
+def _presolve_is_idle(highs: Any) -> bool:
+    """Whether it leaves so much of the present model that it is not worth its share of a quick solve."""
+    highs.presolve()
+    status = highspy.HighsPresolveStatus
+    if highs.getModelPresolveStatus() not in (status.kReduced, status.kNotReduced):
+        return False
+    reduced = highs.getPresolvedLp()
+    return bool(reduced.num_row_ + reduced.num_col_ >= _SHARE_KEPT * (highs.getNumRow() + highs.getNumCol()))
