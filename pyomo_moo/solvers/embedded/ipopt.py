@@ -26,8 +26,6 @@ _ATTEMPTS: dict[str, dict[str, Any]] = {
         "warm_start_init_point": "yes",
         # A small fixed barrier makes a step a tenth faster, but cost a three-objective front 70% more solves.
         "mu_strategy": "adaptive",
-        "mumps_scaling": 0,  # where a model needs these two, the cold attempt takes over
-        "mumps_permuting_scaling": 0,
         "fast_step_computation": "yes",
         "max_iter": 100,
         "warm_start_mult_bound_push": 1e-6,
