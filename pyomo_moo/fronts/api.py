@@ -82,16 +82,14 @@ def pareto_front(
         if points is None and algorithm == "spread":
             points = DEFAULT_POINTS
         ledger = Ledger(journal, problem, {"convex": settings.convex, "alpha": copy.cut and copy.cut.alpha})
-
+        crew = _crew(problem, parcel, executor, workers)
         with reporter(progress) as report:
-            return Run(problem, _crew(problem, parcel, executor, workers), ledger, report, began).front(
-                algorithm, points
-            )
+            return Run(problem, crew, ledger, report, began).front(algorithm, points)
 
 
 def _crew(problem: Problem, parcel: bytes | None, executor: Any, workers: int) -> Crew:
     if parcel is None:
         return Crew(problem)
-    return (
-        ProcessCrew(problem, parcel, workers) if executor is None else ExecutorCrew(problem, parcel, executor, workers)
-    )
+    if executor is None:
+        return ProcessCrew(problem, parcel, workers)
+    return ExecutorCrew(problem, parcel, executor, workers)

@@ -6,7 +6,9 @@ import signal
 import sys
 import threading
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from multiprocessing import resource_tracker
 from multiprocessing.connection import wait
 from queue import SimpleQueue
 from typing import Any
@@ -39,7 +41,7 @@ class Child:
         inbox, outbox = context.Pipe(duplex=False)
         arguments = (their_end, problem if self._is_forked else inbox)
         self._process = context.Process(target=_serve, args=arguments, daemon=True)
-        with their_end, inbox:
+        with their_end, inbox, _deaf_to_ctrl_c(method):
             self._process.start()
         if not self._is_forked:
             threading.Thread(target=_post, args=(outbox, parcel), daemon=True).start()
@@ -66,6 +68,20 @@ def _start_method(problem: Problem) -> str:
         return "spawn"
     highspy.Highs.resetGlobalScheduler(True)  # ends the threads that HiGHS keeps between solves
     return "fork"
+
+
+@contextmanager
+def _deaf_to_ctrl_c(method: str) -> Iterator[None]:
+    """A process that is started in here begins so too. A spawned one imports for a second before it can choose."""
+    if method != "spawn" or sys.platform == "win32":
+        yield
+        return
+    resource_tracker.ensure_running()  # starting it would lift the block
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _post(outbox: Any, parcel: bytes) -> None:

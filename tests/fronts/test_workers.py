@@ -116,6 +116,20 @@ def test_a_script_that_must_spawn(guard, tmp_path):
     assert "if __name__ == '__main__'" in ended.stderr if guard == "True" else ended.stderr == ""
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
+def test_ctrl_c_while_a_worker_is_being_spawned(tmp_path):
+    ended = run_script(
+        "import multiprocessing, os, signal\n"
+        "if __name__ == '__main__':\n"
+        "    multiprocessing.set_start_method('spawn', force=True)\n"
+        "    print(moo.pareto_front(knapsack(0).model(), workers=2).reason)\n"
+        "else:\n"
+        "    for process in (os.getppid(), os.getpid()): os.kill(process, signal.SIGINT)",
+        tmp_path,
+    )
+    assert (ended.stdout, ended.stderr) == ("The search was interrupted.\n", "")
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="forks")
 def test_workers_for_a_fork_of_a_process_that_has_solved(tmp_path):
     ended = run_script(
