@@ -5,7 +5,6 @@ from dataclasses import astuple
 from functools import cached_property
 
 import numpy as np
-from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
 
 from pyomo_moo.analysis.runner import Answer, Budget, Runner
 from pyomo_moo.analysis.settings import Settings
@@ -14,6 +13,7 @@ from pyomo_moo.core.errors import ModelError, SolverError, UnboundedError, listi
 from pyomo_moo.core.model_class import classify
 from pyomo_moo.core.private_copy import PrivateCopy
 from pyomo_moo.core.ranges import Ranges
+from pyomo_moo.core.recursion import with_deep_stack
 from pyomo_moo.core.scalarization import (
     Scalarization,
     involved_in,
@@ -23,6 +23,7 @@ from pyomo_moo.core.solution import Point, Solution, layout_of, point_of
 from pyomo_moo.formulations.blocks import attach
 from pyomo_moo.formulations.scalarization import ScalarizationBlock
 from pyomo_moo.formulations.scaling import Scaling, natural_scaling
+from pyomo_moo.solvers.algebra.bounds import linear_extremes
 from pyomo_moo.solvers.protocol import Program
 
 _BOUND_TOLERANCE = 1e-5  # in the solver's units
@@ -68,9 +69,9 @@ class Problem:
     @cached_property
     def extremes(self) -> Vector:
         """Two rows: what no objective can fall below or rise above, by its variables' bounds. Infinite if unknown."""
-        pairs = [compute_bounds_on_expr(f) if self.model_class.linear else (None, None) for f in self.copy.minimised]
-        table = np.array(pairs, dtype=float)
-        return np.where(np.isnan(table), [-np.inf, np.inf], table).T
+        if not self.model_class.linear:
+            return np.tile([[-np.inf], [np.inf]], len(self.objectives))
+        return np.array(with_deep_stack(lambda: [linear_extremes(f) for f in self.copy.minimised])).T
 
     def solution(self, point: Point) -> Solution:
         return Solution(point, self.objectives, self.copy.table)

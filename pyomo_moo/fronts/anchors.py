@@ -35,8 +35,8 @@ class Anchors(Search):
         weights = task.scalarization.weights
         index = int((weights * self._scaling.unit).argmax())
         self._found[index] = result.point
-        # A second solve, for the ties, may have given up a trace of the optimum.
-        self._ideal[index] = result.point.objectives[index] if weights.all() else result.optimum
+        took_one_solve = weights.all()  # else a second, for the ties, may have given up a trace of the optimum
+        self._ideal[index] = result.point.objectives[index] if took_one_solve else result.optimum
         self.proved &= result.proved
 
     def points(self) -> list[Point]:
@@ -60,9 +60,9 @@ class Anchors(Search):
 
 def _task(problem: Problem, index: int) -> Task:
     unit = problem.scaling.unit
-    if (problem.scaling.step == unit).all():
+    if (problem.scaling.step == unit).all():  # the solver sees whole numbers
         least, greatest = problem.extremes
         weights = tie_breaking_weights(index, (greatest - least) / unit)
-        if breaks_ties_surely(weights, 1.0):
+        if breaks_ties_surely(problem, weights, 1.0):
             return Task(Scalarization(weights=weights / unit), claim="efficient")
     return Task(Scalarization(weights=only(index, len(unit))), span=unit)

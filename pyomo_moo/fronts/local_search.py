@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pyomo_moo.analysis.problem import Problem
+from pyomo_moo.analysis.runner import Budget
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.scalarization import Scalarization
 from pyomo_moo.fronts.neighbours import Neighbourhood
 
 _LARGEST = 2_000_000  # variables times rows
-_MOST_SOLUTIONS = 500
+_MOST_SOLUTIONS = 500  # that are held from one search to the next
 _MOST_VALUES = 2_000_000  # in all the solutions together
 _MOST_RIVALS = 30
 _MARGIN = 0.02  # in strides; a solution that is dominated by less may still lead to an efficient one
@@ -35,9 +36,10 @@ class _Standing(NamedTuple):
 
 
 class LocalSearch:
-    """Keeps the solutions that nothing clearly dominates, for all subproblems, and explores around each only once."""
+    """Keeps the solutions that nothing clearly dominates, for all subproblems, and knows which it has explored."""
 
-    def __init__(self, neighbourhood: Neighbourhood, variables: int) -> None:
+    def __init__(self, neighbourhood: Neighbourhood, variables: int, budget: Budget) -> None:
+        self._budget = budget
         self._neighbourhood, self._stride = neighbourhood, neighbourhood.stride
         self._solutions = np.empty((0, variables))
         self._levels = np.empty((0, len(self._stride)))  # their objectives, in strides
@@ -53,12 +55,12 @@ class LocalSearch:
         size = len(program.variables) * (1 + len(program.static_constraints()))
         if not problem.model_class.linear or size > _LARGEST:
             return None
-        return cls(Neighbourhood(program), len(program.variables))
+        return cls(Neighbourhood(program), len(program.variables), problem.budget)
 
     def best(self, problem: Scalarization, known: Vector, seconds: float) -> Vector | None:
         """The best solution of a bounded weighted sum that is found from the `known` ones, which may break its bounds.
 
-        Unused seconds are saved for later searches. One that is far from its end may borrow from them.
+        Unused seconds are saved for later searches. A search with far to go may run into debt.
         """
         if self._to_skip:  # under equations such as an assignment's, hardly any neighbour is feasible
             self._to_skip -= 1
@@ -66,10 +68,11 @@ class LocalSearch:
         deadline = time.thread_time() + seconds
         self._take_in(known)
         standing = self._standing(problem)
+        # An optimum presses against a bound, so a start that does not is a poor one.
         tries_on_credit = 0 if 0 <= standing.room <= 1 else _TRIES_ON_CREDIT
         while (distances := np.where(self._is_explored, np.inf, standing.distances)).min() <= 1:
             spare = self._seconds_saved + (_MOST_BORROWED * seconds if tries_on_credit > 0 else 0.0)
-            if time.thread_time() > deadline + max(spare, 0.0):
+            if time.thread_time() > deadline + max(spare, 0.0) or self._budget.is_spent():
                 break
             self._explore(int(distances.argmin()))
             before, standing = standing, self._standing(problem)
@@ -84,7 +87,7 @@ class LocalSearch:
     def _standing(self, problem: Scalarization) -> _Standing:
         weights = problem.weights * self._stride
         values = self._levels @ (weights / weights.sum())
-        excess = (self._levels - problem.bounds / self._stride).max(axis=1)
+        excess = (self._levels - (problem.bounds - self._neighbourhood.constants) / self._stride).max(axis=1)
         allowed = np.where(excess <= 0, values, np.inf)
         best = int(allowed.argmin())
         return _Standing(best, allowed[best], -excess[best], np.maximum(excess, values - allowed[best]))
@@ -117,7 +120,7 @@ class LocalSearch:
 
 
 def _is_outdone(levels: Vector, rivals: Vector) -> np.ndarray:
-    return np.asarray(_at_most(rivals + _MARGIN, levels).any(axis=0))
+    return np.asarray(_at_most(np.nextafter(rivals + _MARGIN, np.inf), levels).any(axis=0))  # never by itself
 
 
 def _at_most(these: Vector, those: Vector) -> np.ndarray:

@@ -16,12 +16,12 @@ _SLACK = 1e-9
 
 
 class Neighbourhood:
-    """Continuous variables stay as they are. `stride` is how far a move changes each objective, on average."""
+    """Continuous variables stay as they are. `stride` is about how far a move changes each objective."""
 
     def __init__(self, program: Program) -> None:
         self._form = form = LinearForm(program)
         objectives = [form.read(output, "an objective") for output in program.outputs]
-        self._constants = np.array([terms.constant for terms in objectives])
+        self.constants = np.array([terms.constant for terms in objectives])
         self._costs = costs = np.zeros((len(form.variables), len(objectives)))
         for index, terms in enumerate(objectives):
             costs[list(terms.linear), index] = list(terms.linear.values())
@@ -37,7 +37,8 @@ class Neighbourhood:
         self._random = np.random.default_rng(0)
 
     def objectives_at(self, solutions: Vector) -> Vector:
-        return np.where(np.isnan(solutions), 0, solutions) @ self._costs + self._constants
+        """Without their `constants`, beside which a move could be lost in rounding."""
+        return np.where(np.isnan(solutions), 0, solutions) @ self._costs
 
     def around(self, values: Vector, is_wanted: Callable[[Vector], np.ndarray]) -> Vector:
         """A row per neighbour. `is_wanted` is given a row of objectives for each, and picks those worth checking."""

@@ -19,7 +19,7 @@ from pyomo_moo.fronts.search import Search, Verdict, objectives_of
 from pyomo_moo.fronts.search_region import SearchRegion
 from pyomo_moo.fronts.selection import ALGORITHMS, has_integer_objectives
 from pyomo_moo.fronts.spread import Spread, affordable_starts
-from pyomo_moo.fronts.tasks import Result, Task
+from pyomo_moo.fronts.tasks import QUICK_SECONDS, Result, Task
 from pyomo_moo.solvers.interrupt import stop_requests, watching_ctrl_c
 
 
@@ -30,8 +30,8 @@ class Run:
         self._ranges: Ranges | None = None
         self._ends_proved = False
         self._wanted: int | None = None
-        # With two objectives the first tasks start at the far end of the front, so they are not guessed to be quick.
-        self._usual_seconds = 0.01 if len(problem.objectives) == 2 else 0.0
+        # With two objectives the first tasks start at the far end of the front, so they get a local search.
+        self._usual_seconds = 2 * QUICK_SECONDS if len(problem.objectives) == 2 else 0.0
 
     def front(self, algorithm: str, wanted: int | None) -> Front:
         self._wanted = wanted

@@ -139,7 +139,7 @@ class SearchRegion(Search):
         """Minimise one objective below the box's bounds on the others, and break the ties by their sum."""
         alone, bounds = only(index, len(box)), self._ranges.ideal + (box - _MARGIN) * self._step
         weights = tie_breaking_weights(index, np.minimum(box, self._worst))
-        trusted = breaks_ties_surely(weights, self._step[index] / self._problem.scaling.unit[index])
+        trusted = breaks_ties_surely(self._problem, weights, self._step[index] / self._problem.scaling.unit[index])
         if trusted or (weights.all() and self._wanted is None):
             task = Task(
                 Scalarization(weights=weights / self._step, bounds=bounds), claim="efficient" if trusted else "weak"

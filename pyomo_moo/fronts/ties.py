@@ -2,10 +2,13 @@
 
 import numpy as np
 
+from pyomo_moo.analysis.problem import Problem
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.scalarization import only
 
-_TRUSTED_WEIGHT = 5e-6  # of a step, in the solver's units; a lighter one may be lost in its tolerances
+# Of a step, in the solver's units; a lighter one may be lost in its tolerances. CBC passes over gains below 1e-5.
+_TRUSTED_BY_HIGHS = 5e-6
+_TRUSTED_BY_OTHERS = 1e-4
 
 
 def tie_breaking_weights(index: int, widths: Vector) -> Vector:
@@ -14,5 +17,6 @@ def tie_breaking_weights(index: int, widths: Vector) -> Vector:
     return np.maximum(alone, 1 / (widths[alone == 0].sum() + 2))
 
 
-def breaks_ties_surely(weights: Vector, step_in_units: float) -> bool:
-    return bool(weights.min() * step_in_units >= _TRUSTED_WEIGHT)
+def breaks_ties_surely(problem: Problem, weights: Vector, step_in_units: float) -> bool:
+    trusted = _TRUSTED_BY_HIGHS if problem.runner.solver.name == "highs" else _TRUSTED_BY_OTHERS
+    return bool(weights.min() * step_in_units >= trusted)

@@ -1,6 +1,7 @@
 """Complete fronts of integer models, against enumeration and published answers."""
 
 import itertools
+import shutil
 import tracemalloc
 from dataclasses import replace
 
@@ -53,11 +54,34 @@ def test_an_optimum_and_its_ties_take_one_solve_if_the_objectives_are_bounded(gr
     assert_same(front.points, [[0, 5], [5, 0]])
 
 
+@pytest.mark.parametrize("solver", ["highs", "cbc"])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_tie_that_is_broken_by_one_part_in_many(seed, solver):
+    if solver == "cbc" and not shutil.which("cbc"):
+        pytest.skip("needs CBC")
+    random = np.random.default_rng(seed)
+    costs = -np.array([random.integers(1, 3, 12) * 10**4 + random.integers(0, 2, 12), random.integers(1, 4, 12) + 15e3])
+    data = Linear(costs, 2 * random.integers(1, 4, (1, 12)), np.array([21]), upper=1, integer=True)
+    front = moo.pareto_front(data.model(), points=2, solver=solver)
+    assert len(front) and is_subset(front.points, data.front())
+
+
 def test_local_search_for_starts_changes_no_point(monkeypatch):
-    monkeypatch.setattr(tasks, "_QUICK", 0)
+    monkeypatch.setattr(tasks, "QUICK_SECONDS", 0)
     monkeypatch.setattr(tasks, "_SHARE_FOR_A_START", 1e6)
     for data in (knapsack(1, 3), random_linear(1, 2, integer=True)):
         assert_same(moo.pareto_front(data.model()).points, data.front())
+    data = knapsack(0, profits=(1, 9))
+    assert_same(moo.pareto_front(data.model(constants=[8e15, 0])).points - [8e15, 0], data.front())
+
+
+@pytest.mark.parametrize("algorithm", ["search_region", "spread"])
+def test_any_function_of_a_fixed_variable_is_a_constant(algorithm):
+    m = two_objectives(
+        lambda x: x[0] + pyo.floor(x[1]), lambda x: -x[0], bounds=(0, 2), variables=2, within=pyo.Integers
+    )
+    m.x[1].fix(1)
+    assert_same(moo.pareto_front(m, algorithm=algorithm).points, [[k + 1, -k] for k in range(3)])
 
 
 @pytest.mark.parametrize("objectives", [2, 3])

@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 import pytest
 
 import pyomo_moo as moo
+from pyomo_moo.analysis.runner import Budget
 from pyomo_moo.fronts import local_search, neighbours
 from pyomo_moo.fronts.local_search import LocalSearch
 from pyomo_moo.fronts.neighbours import Neighbourhood
@@ -22,7 +23,7 @@ def neighbourhood_of(model):
 
 
 def search_of(data):
-    return LocalSearch(neighbourhood_of(data.model()), data.costs.shape[1])
+    return LocalSearch(neighbourhood_of(data.model()), data.costs.shape[1], Budget())
 
 
 def everything(objectives):
@@ -76,6 +77,15 @@ def test_no_solution_is_explored_twice_and_few_are_held(monkeypatch):
     search = search_of(data)
     search.best(moo.Scalarization(weights=[1, 1, 1]), np.zeros((1, 12)), seconds=60)
     assert len(search._solutions) == 5
+
+
+@pytest.mark.parametrize("end", ["stop", "time limit"])
+def test_a_search_ends_with_the_front(end):
+    budget, known = Budget(deadline=0.0 if end == "time limit" else None), np.eye(10)[:1]
+    if end == "stop":
+        budget.stop.set()
+    search = LocalSearch(neighbourhood_of(knapsack(0).model()), 10, budget)
+    assert (search.best(moo.Scalarization(weights=[1, 1]), known, seconds=60) == known[0]).all()
 
 
 def test_without_time_or_a_way_in_there_is_only_what_is_known():

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from pyomo.repn import generate_standard_repn
 
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import ModelError
@@ -20,6 +21,15 @@ def variable_bounds(variables: Sequence[Any]) -> tuple[Vector, Vector]:
     pairs = [(variable.value,) * 2 if variable.fixed else variable.bounds for variable in variables]
     lower, upper = np.array(pairs, dtype=float).reshape(-1, 2).T
     return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
+
+
+def linear_extremes(expression: Any) -> tuple[float, float]:
+    """The least and the greatest value that the bounds of its variables allow a linear expression."""
+    form = generate_standard_repn(expression, quadratic=False)
+    coefficients = np.array(form.linear_coefs, dtype=float)
+    counted = coefficients != 0
+    ends = np.array(variable_bounds(form.linear_vars))[:, counted] * coefficients[counted]
+    return form.constant + ends.min(axis=0).sum(), form.constant + ends.max(axis=0).sum()
 
 
 def row_bounds(sides: Sequence[tuple[Any, Any, Any]]) -> tuple[Vector, Vector]:

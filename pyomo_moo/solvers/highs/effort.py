@@ -30,7 +30,7 @@ _LEAN: dict[str, Any] = {
     "presolve_reduction_limit": -1,
     "parallel": "off",  # threads that wait for each other cost more than such a solve
 }
-_WITHOUT_REDUCTIONS = {"presolve_reduction_limit": 0}  # with presolve switched off, a solve takes twice the pivots
+_WITHOUT_REDUCTIONS = {"presolve_reduction_limit": 0}  # `presolve=off` would do, but doubles the pivots
 _SOLVES_BEFORE_JUDGING = 6  # quick ones; the first have no bounds on the objectives, and so are not typical
 _SHARE_KEPT = 0.6  # of the rows and columns; the unused ones of a scalarization always go
 _SHARE_AT_RISK = 0.05
