@@ -6,7 +6,7 @@ from pyomo_moo.analysis.problem import Problem
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.scalarization import only
 
-# Of a step, in the solver's units; a lighter one may be lost in its tolerances. CBC passes over gains below 1e-5.
+# Of a step, in the solver's units; a lighter one may be lost in its tolerances. CBC loses one of 6e-6.
 _TRUSTED_BY_HIGHS = 5e-6
 _TRUSTED_BY_OTHERS = 1e-4
 
