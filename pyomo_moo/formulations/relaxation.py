@@ -1,6 +1,5 @@
 """Lets a model's constraints, and perhaps its variables' bounds, be violated at a price."""
 
-import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -115,6 +114,4 @@ def _raw_sides(component: Any) -> tuple[Any, Any, Any]:
 
 def _sides(component: Any) -> tuple[Any, ...]:
     sides = _raw_sides(component)
-    if "pint" not in sys.modules:
-        return sides
     return tuple(without_units(side) if hasattr(side, "is_expression_type") else side for side in sides)
