@@ -77,6 +77,7 @@ def _all_objectives_count(problem: Problem, point: Point, solved: Scalarization,
 
 
 def _trusted(problem: Problem, weights: Vector, largest: Vector, span: Vector) -> bool:
-    return all(
-        (weights * unit).min() > _TRUSTED_SHARE * (largest * unit).max() for unit in (span, problem.scaling.unit)
-    )
+    units = [problem.scaling.unit]
+    if not (problem.model_class.is_lp and problem.units.prohibitive.any()):  # which may stretch a range without end
+        units.append(span)
+    return all((weights * unit).min() > _TRUSTED_SHARE * (largest * unit).max() for unit in units)

@@ -12,11 +12,13 @@ from pyomo_moo.core.errors import CancelledError, InfeasibleError, LimitError, S
 from pyomo_moo.core.scalarization import Scalarization, only
 from pyomo_moo.core.solution import Point
 from pyomo_moo.engine.problem import Problem
+from pyomo_moo.model.scale.prohibitive import paid_dearly
 from pyomo_moo.solvers.protocol import CanBeBrief, KnowsCurvature
 
 # The room above a level that was reached, in shares of its size. More is given only if the solver finds none.
 _ROOM = (1e-9, 1e-7, 1e-6)
 _LP_ROOM = (0.0, *_ROOM)
+_OF_A_PAID_PRICE = 1e-5  # the share that counts towards a size
 
 
 def improve(
@@ -35,8 +37,8 @@ def improve(
     """
     scaling = problem.scaling
     size = np.maximum(scaling.unit, np.abs(np.where(np.isfinite(limits), limits - scaling.offset, 0)))
-    for room in _LP_ROOM if problem.model_class.is_lp else _ROOM:
-        bounds = limits + np.where(scaling.step > 0, np.minimum(room * size, 0.1 * scaling.step), room * size)
+    for room in _rooms(problem, point, size):
+        bounds = limits + np.where(scaling.step > 0, np.minimum(room, 0.1 * scaling.step), room)
         within = Scalarization(weights=weights, bounds=bounds)
         try:
             with _briefly(problem) if brief and (gap or problem.users_gap.is_given) else nullcontext():
@@ -55,6 +57,16 @@ def improve(
         if loss <= 1e-4 * (weights @ size):
             return replace(point, optimal=found.optimal and point.optimal)
     return replace(point, optimal=False)
+
+
+def _rooms(problem: Problem, point: Point, size: Vector) -> Iterator[Vector]:
+    """None so small that a big-M's rounding splits a tie. A share of a prohibitive price would buy ordinary costs."""
+    shares = np.unique(np.maximum(_LP_ROOM if problem.model_class.is_lp else _ROOM, problem.runner.rounding))
+    paid = np.abs(paid_dearly(problem.form, problem.units.prohibitive, point.values))
+    if problem.model_class.linear and paid.any():
+        ordinary = np.maximum(size - (1 - _OF_A_PAID_PRICE) * paid, problem.scaling.unit)
+        yield from np.outer(shares, ordinary)
+    yield from np.outer(shares, size)
 
 
 @contextmanager

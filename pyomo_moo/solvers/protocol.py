@@ -13,8 +13,9 @@ import pyomo.environ as pyo
 
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.model.convexity.kinks import exact_levels
-from pyomo_moo.model.scale.units import Units
+from pyomo_moo.model.scale.units import Units, big_m_entries
 from pyomo_moo.model.structure.linear_form import LinearForm
+from pyomo_moo.model.structure.switches import Switches
 
 # A row may be violated by this share of its size: its unit, or the sum of its continuous terms if that is larger.
 FEASIBILITY_TOLERANCE = 1e-6
@@ -50,6 +51,10 @@ class Program:
     def units(self) -> Units:
         """In which a solver is to see the variables and the rows of `form`. Nothing that it reports is in these."""
         return self.known_units or Units.ones(len(self.variables), len(self.static_constraints()), len(self.outputs))
+
+    @cached_property
+    def switches(self) -> Switches:
+        return Switches(self.form, big_m_entries(self.form, self.units))
 
     @cached_property
     def exact(self) -> Callable[[Vector], Vector]:

@@ -8,10 +8,10 @@ from pyomo_moo.core.arrays import Vector
 from pyomo_moo.engine.checks.attempt import Attempt, Solve
 from pyomo_moo.engine.checks.expectation import Expectation
 from pyomo_moo.model.scale.prohibitive import cheap_ends
-from pyomo_moo.model.scale.units import Units, big_m_entries
+from pyomo_moo.model.scale.units import Units
 from pyomo_moo.model.structure.linear_form import LinearForm
 from pyomo_moo.model.structure.propagation import implied_bounds
-from pyomo_moo.solvers.protocol import FEASIBILITY_TOLERANCE, Status
+from pyomo_moo.solvers.protocol import FEASIBILITY_TOLERANCE, Program, Status
 
 _OUTWARD = np.array([[-1.0], [1.0]])
 _REACH = 2e3  # times a variable's size; a big-M that covers so much is still harmless
@@ -36,9 +36,9 @@ class Narrowing:
         self._doubt = _doubt(form, entries, self._is_priced)
 
     @classmethod
-    def of(cls, form: LinearForm, units: Units, *, is_lp: bool) -> "Narrowing | None":
+    def of(cls, program: Program, *, is_lp: bool) -> "Narrowing | None":
         """None if the model has no need of it. At an LP's vertex a slack is exactly zero, whatever its price."""
-        entries = big_m_entries(form, units)
+        form, units, entries = program.form, program.units, program.switches.entries
         cheap_end = cheap_ends(form, units.prohibitive & (not is_lp))
         return cls(form, units, entries, cheap_end) if len(entries) or not np.isnan(cheap_end).all() else None
 

@@ -19,11 +19,13 @@ from pyomo_moo.engine.budget import Budget
 from pyomo_moo.engine.checks.answer import Answer, error_for
 from pyomo_moo.engine.checks.attempt import Attempt, Solve
 from pyomo_moo.engine.checks.expectation import Expectation
+from pyomo_moo.engine.checks.lost_digits import rounding_of_rows, standing_doubt
 from pyomo_moo.engine.checks.narrowing import Narrowing
 from pyomo_moo.engine.checks.whole_integers import with_whole_integers
 from pyomo_moo.engine.settings import Settings
 from pyomo_moo.model.model_class import ModelClass
-from pyomo_moo.model.scale.units import dropped_entry, widest_row
+from pyomo_moo.model.scale.prohibitive import paid_dearly
+from pyomo_moo.model.scale.units import widest_row
 from pyomo_moo.model.variable_arrays import values_of
 from pyomo_moo.solvers.protocol import KnowsReducedCosts, Outcome, Program, Solver, Status
 from pyomo_moo.solvers.selection import compile_program, searches_globally, stand_in
@@ -51,10 +53,12 @@ class Runner:
         self.leftovers: deque[Vector] = deque(maxlen=50)  # where failed solves have ended
         self.initial = values_of(program.variables)
         self.box = np.array([program.form.lower, program.form.upper])  # the variables' bounds
-        self._narrowing = Narrowing.of(program.form, program.units, is_lp=model_class.is_lp)
+        self._narrowing = Narrowing.of(program, is_lp=model_class.is_lp)
         self._other_solvers: dict[bool, Solver] = {}
         self._stand_in = stand_in(settings.choice, self.solver, model_class)
-        self._standing_doubt = _dropped_coefficient(program)
+        rounding = rounding_of_rows(program, self.solver)
+        self.rounding = float(rounding.max(initial=0))  # the share by which a big-M has blurred the rows
+        self._standing_doubt = standing_doubt(program, rounding)
 
     @property
     def is_global(self) -> bool:
@@ -161,7 +165,14 @@ class Runner:
             return self.program.units.rescales or self._stand_in is not None
         if attempt.status is Status.UNBOUNDED:  # a rescaled side may have passed for infinite
             return bool((self.program.units.row < 1).any())
-        return attempt.status is Status.OPTIMAL and not attempt.feasible
+        return attempt.status is Status.OPTIMAL and (not attempt.feasible or self._saves_on_a_price(attempt))
+
+    def _saves_on_a_price(self, attempt: Attempt) -> bool:
+        """A row that is broken within the tolerance is worth much where a prohibitive price is paid."""
+        values, measured = attempt.outcome.values, attempt.measured
+        if not self.model_class.is_lp or values is None or measured is None or not measured.violation:
+            return False
+        return bool(paid_dearly(self.program.form, self.program.units.prohibitive, values).any())
 
     def _answer(self, attempt: Attempt, involved: np.ndarray | None) -> Answer:
         if self._standing_doubt and attempt.proved:
@@ -202,14 +213,3 @@ class Runner:
     def filled(self, values: Vector) -> Vector:
         """With each missing value set as near to zero as its bounds allow."""
         return np.where(np.isnan(values), np.clip(0, *self.box), values)
-
-
-def _dropped_coefficient(program: Program) -> str:
-    form = program.form
-    if (entry := dropped_entry(form, program.units)) is None:
-        return ""
-    return (
-        f"The coefficient {form.coefficients[entry]:.3g} of {form.variables[form.columns[entry]].name!r} in "
-        f"{form.rows[form.row_of[entry]].name!r} is too small beside the others for a solver to see, so no answer is "
-        "proved. Remove the term if it does not matter, or bound the variable where it really ends."
-    )

@@ -18,12 +18,15 @@ from pyomo_moo.core.solution import Point
 from pyomo_moo.engine.gaps.gap import least_of
 from pyomo_moo.engine.problem import Problem
 from pyomo_moo.fronts.linear.envelope import Envelope
-from pyomo_moo.fronts.search import Search, Verdict, gap_reached
+from pyomo_moo.fronts.search import Search, Verdict, gap_reached, objectives_of
 from pyomo_moo.fronts.tasks import Result, Task
+from pyomo_moo.model.scale.prohibitive import paid_dearly
 
 # Other solvers may answer through a file of rounded numbers, or from the interior.
 _SIMPLEX_PRECISION, _OTHER_PRECISION = 1e-9, 1e-7
 _UNITS_IN_A_SUM = 1e3
+_ROUNDING = 1e-14
+_MOST_BLUR = 1e-6  # of an objective's ordinary terms
 _OUTER_PRECISION = 1e-6  # of the ranges, of the small LP over the planes
 _CONTRADICTION = 1e-5  # of the ranges
 
@@ -42,8 +45,13 @@ class Benson(Search):
         self._solver = problem.runner.solver.name
         self.ordered = wanted is not None
         precision = _SIMPLEX_PRECISION if self._solver == "highs" else _OTHER_PRECISION
-        sizes = _UNITS_IN_A_SUM * problem.scaling.unit + np.abs(self._ideal - problem.scaling.offset)
-        resolution = precision * np.minimum(sizes / self._span, 1) + 1e-14 * np.abs(self._ideal) / self._span
+        # At a vertex, what is paid at a prohibitive price is exact but for rounding. It must not hide ordinary costs.
+        best = [known[index].values for index in objectives_of(known).argmin(axis=0)]
+        paid = np.diag([paid_dearly(problem.form, problem.units.prohibitive, values) for values in best])
+        paid = paid * (self._is_lp and self._solver == "highs")
+        sizes = _UNITS_IN_A_SUM * problem.scaling.unit + np.abs(self._ideal - problem.scaling.offset - paid)
+        resolution = precision * np.minimum(sizes / self._span, 1) + _ROUNDING * np.abs(self._ideal) / self._span
+        self._blur = _blur(problem, np.nan_to_num(best), resolution * self._span)
         self._envelope = Envelope(self._scaled(known[0]), precision, resolution)
         self._found, self._anchors, self._resolution = [known[0]], known, ranges.resolution
         self._doubt = ""
@@ -105,7 +113,7 @@ class Benson(Search):
 
     def verdict(self) -> Verdict:
         if (gap := self.gap()) == 0 and self._is_lp:
-            return Verdict(True, "Every non-dominated vertex was found.")
+            return Verdict(not self._blur, self._blur or "Every non-dominated vertex was found.")
         if gap is not None and gap <= self._enough:
             return gap_reached(self._enough)
         return Verdict(False, self._doubt or f"The {self._wanted} points that were asked for have been found.")
@@ -129,6 +137,19 @@ class Benson(Search):
     def _add(self, point: Point) -> None:
         if not self._is_full() and self._envelope.add(self._scaled(point)):
             self._found.append(point)
+
+
+def _blur(problem: Problem, best: Vector, resolution: Vector) -> str:
+    """Why vertices may be missing, if a price that must be paid leaves too few digits for the ordinary terms."""
+    terms, is_dear = np.abs(problem.form.costs * best), problem.units.prohibitive
+    ordinary = _UNITS_IN_A_SUM * problem.scaling.unit + (terms * ~is_dear).sum(axis=1)
+    dear = terms * is_dear * (resolution > _MOST_BLUR * ordinary)[:, None]
+    if not dear.any():
+        return ""
+    return (
+        f"The price of {problem.form.variables[dear.max(axis=0).argmax()].name!r} cannot be avoided, and hides "
+        "differences in the other costs, so vertices may be missing. Lower it."
+    )
 
 
 def _efficient_among(problem: Problem, span: Vector) -> list[Point]:

@@ -25,6 +25,12 @@ def prohibitive_prices(form: LinearForm, column_size: Vector) -> np.ndarray:
     return found & np.isfinite(np.where(form.costs > 0, form.lower, form.upper))
 
 
+def paid_dearly(form: LinearForm, prohibitive: np.ndarray, values: Vector) -> Vector:
+    """How much of each objective at this point is due to such prices."""
+    dear = np.flatnonzero(prohibitive.any(axis=0))
+    return (form.costs[:, dear] * prohibitive[:, dear]) @ np.nan_to_num(values[dear])
+
+
 def cheap_ends(form: LinearForm, prohibitive: np.ndarray) -> Vector:
     """The bound of each such variable at which it costs nothing; NaN for the other variables."""
     is_up, is_down = ((prohibitive & side).any(axis=0) for side in (form.costs < 0, form.costs > 0))

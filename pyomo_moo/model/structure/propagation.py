@@ -1,4 +1,4 @@
-"""What linear rows and bounds imply for each variable, and for a big-M."""
+"""What linear rows and bounds imply for each variable."""
 
 import numpy as np
 
@@ -30,32 +30,6 @@ def implied_bounds(form: LinearForm, box: Vector, limits: Vector | None = None) 
         if settled or (lower > upper).any():
             break
     return np.array([lower, upper])
-
-
-def tightened_switches(form: LinearForm, switches: np.ndarray, lower: Vector, upper: Vector) -> tuple[Vector, ...]:
-    """The coefficients and the rows' two sides, with each of the entries `switches` no larger than it needs to be.
-
-    A switch is a binary variable in a row with one side. Within these bounds, the same points are feasible.
-    """
-    row_of, columns = form.row_of, form.columns
-    sign = np.where(np.isfinite(form.row_upper), 1.0, -1.0)
-    sides, coefficients = np.where(sign > 0, form.row_upper, -form.row_lower), form.coefficients * sign[row_of]
-    is_switch = np.isin(np.arange(len(columns)), switches)
-    greatest = coefficients * np.where(coefficients > 0, upper[columns], lower[columns])
-    # A big-M and the side cancel, so they are added first.
-    in_force = sides - form.row_sums(np.where(is_switch, greatest, 0))
-    # What is left carries the rounding of the big-M, which must not make a tight solution infeasible.
-    is_rounded = (form.row_sums(coefficients % 1 != 0) > 0) | (np.abs(sides) > 2.0**53) | (np.floor(sides) != sides)
-    in_force += np.where(is_rounded, 3 * np.spacing(form.row_sums(np.where(is_switch, greatest, 0))), 0)
-    with np.errstate(invalid="ignore"):
-        needed = np.maximum(form.row_sums(np.where(is_switch, 0, greatest)) - in_force, 0)[row_of[switches]]
-    size = np.where(
-        lower[columns[switches]] == upper[columns[switches]], 0, np.fmin(abs(coefficients[switches]), needed)
-    )
-    coefficients[switches] = np.sign(coefficients[switches]) * size
-    touched = np.unique(row_of[switches])
-    sides[touched] = (in_force + form.row_sums(np.where(is_switch, np.maximum(coefficients, 0), 0)))[touched]
-    return coefficients * sign[row_of], *np.where(sign > 0, [form.row_lower, sides], [-sides, form.row_upper])
 
 
 def _upper_rows(form: LinearForm, limits: Vector | None) -> tuple[np.ndarray, np.ndarray, Vector, Vector]:

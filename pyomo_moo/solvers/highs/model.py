@@ -11,9 +11,7 @@ import numpy as np
 
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import ModelError
-from pyomo_moo.model.scale.units import big_m_entries
 from pyomo_moo.model.structure.linear_form import Terms, evaluated_sides, net_sides
-from pyomo_moo.model.structure.propagation import tightened_switches
 from pyomo_moo.solvers.algebra.live_members import LiveMembers
 from pyomo_moo.solvers.algebra.watcher import ParamWatcher
 from pyomo_moo.solvers.highs.costs import CompiledCosts
@@ -48,7 +46,6 @@ class HighsModel:
         self._largest_static, self._largest_live = _largest(form.coefficients[self._is_integer_entry]), 0.0
         self._declared_integer = np.zeros(len(form.unit), dtype=bool)
         self.box = np.array([form.lower, form.upper])  # the bounds in force
-        self.switches = big_m_entries(written, program.units)
         self._rows: dict[Any, _LiveRow] = {}
         self._bounds: dict[int, tuple[float, float]] = {}
         self._objective, self._costs = None, Terms(0, {}, {})
@@ -145,13 +142,13 @@ class HighsModel:
             self._set_box(before)
 
     def _set_box(self, box: Vector) -> None:
-        form, written = self.form, self.form.written
+        form, written, switches = self.form, self.form.written, self._program.switches
         changed = np.flatnonzero((box != self.box).any(axis=0)).astype(np.int32)
         self.highs.changeColsBounds(len(changed), changed, *box[:, changed].copy())
         self.box, self.has_integers = box, bool((self._declared_integer & (box[0] != box[1])).any())
-        if len(self.switches):
-            coefficients, *sides = form.in_units(*tightened_switches(written, self.switches, *(box * form.unit)))
-            for entry, row in zip(self.switches.tolist(), written.row_of[self.switches].tolist(), strict=True):
+        if len(entries := switches.entries):
+            coefficients, *sides = form.in_units(*switches.tightened(*(box * form.unit)))
+            for entry, row in zip(entries.tolist(), written.row_of[entries].tolist(), strict=True):
                 self.highs.changeCoeff(row, int(written.columns[entry]), coefficients[entry])
                 self.highs.changeRowBounds(row, sides[0][row], sides[1][row])
             self._largest_static = _largest(coefficients[self._is_integer_entry])

@@ -24,6 +24,7 @@ class HighsSolver:
     name = "highs"
     allowed_gap = 0.0
     is_brief = False
+    tightens_big_m = True
     guide: Guide | None = None
 
     def __init__(self, program: Program, choice: SolverChoice) -> None:
