@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -20,6 +21,10 @@ class ProvedBound:
 
     problem: Scalarization
     least: float
+
+    @cached_property
+    def pieces(self) -> Vector:
+        return linear_pieces(self.problem)
 
 
 class Store:
@@ -125,6 +130,14 @@ def value_at(problem: Scalarization, levels: Vector) -> Vector:
     if problem.goal_weights.any():
         value = value + np.maximum(levels - problem.goals, 0) @ problem.goal_weights
     return value
+
+
+def linear_pieces(problem: Scalarization) -> Vector:
+    """Without its goals, the problem's value is the greatest of these rows times (objectives, 1)."""
+    count, in_max = len(problem.weights), problem.max_weights > 0
+    slopes = problem.max_weights[:, None] * (np.eye(count) + np.outer(problem.rho, problem.rho_weights))
+    pieces = np.column_stack([slopes + problem.weights, -slopes @ problem.reference])
+    return np.where(in_max[:, None], pieces, pieces[in_max.argmax()])
 
 
 def _key(problem: Scalarization) -> bytes:

@@ -1,6 +1,6 @@
 """Points that come within a gap of every solution, on a model whose solutions cannot be mixed.
 
-Each solve follows the diagonal down from the corner of the deepest zone that no point dominates, and may stop at half
+Each solve follows the diagonal down from the corner of the deepest zone that no point dominates, and may stop within
 the gap. Its bound shows how deep the zone is at most, and its point splits the zone.
 """
 
@@ -22,19 +22,24 @@ from pyomo_moo.fronts.search import Search, Verdict, gap_reached
 from pyomo_moo.fronts.tasks import Result, Task
 from pyomo_moo.fronts.zones import Zones
 
+# Shares of the gap. A solve may leave half, and the rest is for the holes between points. Where the points are too few
+# to close those, it may leave all but what makes a point news.
+_NEWS, _LEFT_BESIDE_HOLES, _LEFT_ALONE = 0.1, 0.5, 0.89
+
 
 @dataclass(frozen=True, eq=False)
 class Sounding(Task):
     enough: float = field(kw_only=True)
+    allowed: float = field(kw_only=True)
 
     def carry_out(self, problem: Problem, solve: Callable[[Task], Result]) -> Result:
-        found, span = solve_within(problem, self, self.enough / 2), self.span
+        found, span = solve_within(problem, self, self.allowed), self.span
         if found.point is None or span is None:
             return found
         limits = worst_of_ties(self.scalarization, found.point.objectives, span)
         if ((limits - found.point.objectives) / span).max() <= self.enough:  # it lies on the diagonal
             return found
-        return replace(found, point=without_large_ties(problem, found.point, limits, span, self.enough / 2))
+        return replace(found, point=without_large_ties(problem, found.point, limits, span, self.allowed))
 
 
 class Cover(Search):
@@ -47,6 +52,8 @@ class Cover(Search):
         self._ranges, self._wanted, self._enough = ranges, wanted, enough
         self.ordered = wanted is not None
         count, store = len(ranges.ideal), problem.store
+        are_too_few = wanted is not None and wanted < (2 * enough) ** (1 - count)
+        self._allowed = enough * (_LEFT_ALONE if are_too_few else _LEFT_BESIDE_HOLES)
         self._before = Store(count)  # what was proved before this search; its own proofs are `_corners`
         self._before.bounds = list(store.bounds)
         self._corners = np.empty((0, count))
@@ -95,7 +102,8 @@ class Cover(Search):
         span, counted = self._ranges.span, np.isfinite(upper)
         diagonal = Scalarization(max_weights=counted / span, reference=np.where(counted, upper, 0))
         nearest = ((self._front.levels - upper) / span).max(axis=1).argmin()
-        return Sounding(diagonal, self._front.values([nearest]), -0.1 * self._enough, span, enough=self._enough)
+        starts, cutoff = self._front.values([nearest]), -_NEWS * self._enough
+        return Sounding(diagonal, starts, cutoff, span, enough=self._enough, allowed=self._allowed)
 
     def _above(self, upper: Vector, corner: Vector) -> Vector:
         with np.errstate(invalid="ignore"):

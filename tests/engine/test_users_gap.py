@@ -63,6 +63,22 @@ def test_a_gap_on_the_solver_object_counts_too():
     assert outcomes[-1].objective * problem.formulation.cost_unit == pytest.approx(cheap.objectives[0])
 
 
+@pytest.mark.parametrize("place", ["options", "config"])
+def test_an_absolute_gap_on_the_solver_object_is_in_the_users_units(place):
+    solver = pyo.SolverFactory("highs")
+    if place == "options":
+        solver.options["mip_abs_gap"] = 100
+    else:
+        solver.config.abs_gap = 100
+    m = boilers(0)
+    problem, _ = watched(m, solver=solver)
+    cheap = problem.solve(Scalarization(weights=[1, 0]))
+    _, in_force = solver._solver_model.getOptionValue("mip_abs_gap")
+    assert in_force * problem.formulation.cost_unit == pytest.approx(100)
+    assert cheap.objectives[0] <= least(m, "cost") + 100
+    assert (solver.options["mip_abs_gap"] if place == "options" else solver.config.abs_gap) == 100
+
+
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("options", [{"mip_rel_gap": 0.01}, {"mip_abs_gap": 100}], ids=str)
 def test_the_ends_are_within_the_gap_and_so_are_their_ties(seed, options):

@@ -7,7 +7,7 @@ import numpy as np
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.scalarization import Scalarization
 from pyomo_moo.core.solution import WEAKLY_EFFICIENT, Point
-from pyomo_moo.engine.gaps.hulls import least_above_planes, linear_pieces
+from pyomo_moo.engine.gaps.hulls import least_above_planes
 from pyomo_moo.engine.store import Store, value_at
 
 _FAR = 1e30  # ranges, in place of infinity
@@ -19,10 +19,9 @@ def gap_of(store: Store, levels: Vector, span: Vector) -> Vector:
     An infinite entry leaves its objective out. So over the local upper bounds of a front, the largest is its gap.
     """
     count = len(span)
-    regions = [(each.problem, each.least) for each in store.bounds]
-    slopes = np.array([linear_pieces(problem) for problem, _ in regions]).reshape(-1, count, count + 1)
-    least = np.array([value for _, value in regions]).reshape(-1, 1)
-    boxes = np.array([problem.bounds for problem, _ in regions]).reshape(-1, count)
+    slopes = np.array([each.pieces for each in store.bounds]).reshape(-1, count, count + 1)
+    least = np.array([each.least for each in store.bounds]).reshape(-1, 1)
+    boxes = np.array([each.problem.bounds for each in store.bounds]).reshape(-1, count)
     planes = store.planes
     corners = store.levels[[point.efficiency in WEAKLY_EFFICIENT for point in store.points]]
 

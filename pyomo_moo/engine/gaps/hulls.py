@@ -4,17 +4,10 @@ import numpy as np
 
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.scalarization import Scalarization
+from pyomo_moo.engine.store import linear_pieces
 from pyomo_moo.solvers.highs.small_lp import solve_small_lp
 
 _FOR_TIES = 1e-7
-
-
-def linear_pieces(problem: Scalarization) -> Vector:
-    """Without its goals, the problem's value is the greatest of these rows times (objectives, 1)."""
-    count, in_max = len(problem.weights), problem.max_weights > 0
-    slopes = problem.max_weights[:, None] * (np.eye(count) + np.outer(problem.rho, problem.rho_weights))
-    pieces = np.column_stack([slopes + problem.weights, -slopes @ problem.reference])
-    return np.where(in_max[:, None], pieces, pieces[in_max.argmax()])
 
 
 def best_mix(problem: Scalarization, levels: Vector, origin: Vector, span: Vector) -> tuple[Vector, Vector] | None:
@@ -57,7 +50,7 @@ def _optimum(
     found = solve_small_lp(
         np.concatenate([np.full(count, for_ties), np.zeros(width - count), [1.0], problem.goal_weights * span / unit]),
         np.concatenate([np.full(count, -np.inf), np.zeros(width - count), [-np.inf], np.zeros(count)]),
-        np.vstack([np.pad(rows, ((0, 0), (0, 1 + count))), own]),
+        np.vstack([np.hstack([rows, np.zeros((len(rows), 1 + count))]), own]),
         np.hstack([sides, [np.full(len(tops), -np.inf), tops]]),
     )
     return None if found is None else (found[0][:width], found[1])

@@ -21,13 +21,13 @@ _GIVEN_UP = 1e-5  # of the ranges, to pick one side of a corner
 
 def preview(subproblem: Any, problem: Problem, ranges: Ranges) -> Point:
     store = problem.store
-    best = best_among(subproblem, store.levels, ranges.span)
     shares = _shares(subproblem, store.levels, ranges) if can_mix(problem) else None
-    point = None if shares is None else mixed(problem, shares)
-    if point is None and best is None:
+    if shares is not None and (point := mixed(problem, shares)) is not None:
+        return approximate(problem, point, ranges)
+    if (best := best_among(subproblem, store.levels, ranges.span)) is None:
         bounds = problem.objectives.show_point(subproblem.bounds, np.flatnonzero(np.isfinite(subproblem.bounds)))
         raise InfeasibleError(f"No solution found so far meets the bounds {bounds}. A step searches the model itself.")
-    return approximate(problem, point or store.points[best or 0], ranges)
+    return approximate(problem, store.points[best], ranges)
 
 
 def stored_rates(problem: Problem, at: Vector, objective: int, ranges: Ranges) -> Vector:
@@ -68,9 +68,11 @@ def approximate(problem: Problem, point: Point, ranges: Ranges) -> Point:
 def _shares(subproblem: Any, levels: Vector, ranges: Ranges) -> Vector | None:
     if isinstance(subproblem, PenaltyRounds):
         return _nearest_mix(levels, subproblem.levels, subproblem.weights)
-    if not isinstance(subproblem, Ranking):
+    if isinstance(subproblem, Scalarization):
         found = best_mix(subproblem, levels, ranges.ideal, ranges.span)
         return None if found is None else found[0]
+    if not isinstance(subproblem, Ranking):
+        return None
     stage, shares = Scalarization(weights=np.ones(len(ranges.span))), None
     for index in subproblem.order:
         stage = replace(stage, weights=only(index, len(ranges.span)))

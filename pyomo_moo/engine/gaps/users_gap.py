@@ -25,13 +25,14 @@ class UsersGap:
     """
 
     def __init__(self, settings: Settings, model_class: ModelClass) -> None:
-        options = dict(settings.solver_options or {})
-        given = _gaps_in(_options_on(settings.solver) | options) if model_class.integer else {}
+        options, (own, config) = dict(settings.solver_options or {}), _set_on(settings.solver)
+        given = _gaps_in(own | config | options) if model_class.integer else {}
         absolute = {name for name in given if _ABSOLUTE.search(_plain(name))}
-        taken = absolute & options.keys() if model_class.linear else set()
+        taken = absolute if model_class.linear else set()
         self.is_given, self._is_relative = bool(given), len(given) > len(absolute)
         self._absolute = max((given[name] for name in taken), default=0.0)
-        self.settings = replace(settings, solver_options={name: options[name] for name in options if name not in taken})
+        kept = {name: options[name] for name in options if name not in taken}
+        self.settings = replace(settings, solver_options=kept | dict.fromkeys(taken & own.keys(), 0.0))
 
     def prepare(self, formulation: ScalarizationBlock) -> None:
         """Before the Block is compiled."""
@@ -62,13 +63,14 @@ def _shift(problem: Scalarization) -> float:
     return float(levels[0] - held_levels.sum())
 
 
-def _options_on(solver: Any) -> dict[str, Any]:
+def _set_on(solver: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A solver object's options, and the gaps in its `config`."""
     if solver is None or isinstance(solver, str):
-        return {}
+        return {}, {}
     from pyomo_moo.solvers.external.settings import is_configured, own_options
 
     config = solver.config if is_configured(solver) else {}
-    return own_options(solver) | {name: config[name] for name in ("rel_gap", "mip_gap", "abs_gap") if name in config}
+    return own_options(solver), {name: config[name] for name in ("rel_gap", "mip_gap", "abs_gap") if name in config}
 
 
 def _gaps_in(options: Mapping[str, Any]) -> dict[str, float]:

@@ -6,11 +6,11 @@ from pyomo_moo.core.ranges import Ranges
 from pyomo_moo.core.scalarization import Scalarization
 from pyomo_moo.core.solution import Point
 from pyomo_moo.engine.gaps.gap import least_of
-from pyomo_moo.engine.gaps.hulls import best_mix, linear_pieces
+from pyomo_moo.engine.gaps.hulls import best_mix
 from pyomo_moo.engine.gaps.preview import approximate, can_mix, mixed
 from pyomo_moo.engine.lexicographic import improve
 from pyomo_moo.engine.problem import Problem
-from pyomo_moo.engine.store import value_at
+from pyomo_moo.engine.store import linear_pieces, value_at
 
 _SUMS_PER_OBJECTIVE = 3  # after which one direct solve is the quicker way
 _LEAST_WEIGHT = 1e-5  # of the largest; a plane with a trace of an objective proves nothing where that one is free

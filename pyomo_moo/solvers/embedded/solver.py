@@ -24,9 +24,11 @@ from pyomo_moo.solvers.embedded.nlp import Instance, Nlp
 from pyomo_moo.solvers.embedded.options import checked_options, wants_scaling
 from pyomo_moo.solvers.embedded.screening import scaling_factors
 from pyomo_moo.solvers.interrupt import stop_requests
-from pyomo_moo.solvers.protocol import Measurement, Outcome, Program, SolverChoice, Status
+from pyomo_moo.solvers.protocol import Guide, Measurement, Outcome, Program, SolverChoice, Status
+from pyomo_moo.solvers.restarts import Restarts
 
 _REMEMBERED = 4
+_MANY_COLUMNS = 200  # with fewer, choosing a start costs more than it saves
 _CAREFUL = {"mu_strategy": "adaptive", "bound_relax_factor": 1e-12, "tol": 1e-10}
 
 
@@ -34,6 +36,7 @@ class EmbeddedSolver:
     """Ipopt, or Bonmin if `integer`. A new live member costs a recompilation; every other change is only numbers."""
 
     allowed_gap = 0.0
+    guide: Guide | None = None
     _isolation: Isolation | None
 
     def __init__(self, program: Program, choice: SolverChoice, *, integer: bool) -> None:
@@ -56,12 +59,13 @@ class EmbeddedSolver:
     def solve(
         self, start: Vector | None = None, time_limit: float | None = None, stop: threading.Event | None = None
     ) -> Outcome:
+        guide, self.guide = self.guide, None
         with stop_requests(stop) as asked_to_stop:
             deadline = Deadline(time_limit, asked_to_stop)
             self._follow_live_members()
             nlp = self._nlp
             instance = self._narrowed(nlp.instance())
-            first = self._last if start is None else self._starting_at(start)
+            first = self._nearest_optimum(guide) if start is None else self._starting_at(start)
             ending = self._engine.solve(instance, first, deadline)
         point = ending.point
         if point is None or not (
@@ -74,6 +78,8 @@ class EmbeddedSolver:
         if ending.status is Status.OPTIMAL:
             self._last = point
             self._recent.appendleft((values.copy(), point, instance))
+            if self._keeps_optima and np.isfinite(outputs := self._outputs_at(values)).all():
+                self._optima.keep(point, outputs, self._shape())
             if point.row_duals is not None:
                 duals = dict(zip(nlp.live.rows, point.row_duals[: len(nlp.live.rows)].tolist(), strict=True))
         return Outcome(ending.status, ending.message, values, nlp.objective_value(instance, point.x), duals)
@@ -99,10 +105,8 @@ class EmbeddedSolver:
 
     def measure(self, values: Vector) -> Measurement:
         values = self._program.exact(values)
-        weights, x = np.ones(len(self._program.outputs)), self._read_output_columns(values)
-        outputs, _ = self._outputs.evaluate(self._output_leaves.numbers(), weights, x, 1.0)
         violations = self._nlp.static_violations(self._read_columns(values))
-        return self._domains.measurement(values, outputs, self._nlp.rows, violations)
+        return self._domains.measurement(values, self._outputs_at(values), self._nlp.rows, violations)
 
     def is_isolated(self, values: Vector) -> bool:
         nlp = self._nlp
@@ -114,6 +118,19 @@ class EmbeddedSolver:
                 return self._isolation.holds(instance, point)
         return False
 
+    def _outputs_at(self, values: Vector) -> Vector:
+        weights, x = np.ones(len(self._program.outputs)), self._read_output_columns(values)
+        return self._outputs.evaluate(self._output_leaves.numbers(), weights, x, 1.0)[0]
+
+    def _shape(self) -> tuple[bool, ...]:
+        return tuple(row.active for row in self._nlp.live.rows)
+
+    def _nearest_optimum(self, guide: Guide | None) -> Iterate:
+        """Of a problem like this one, so that its duals fit. Failing that, the last."""
+        near = guide.near() if guide is not None and self._keeps_optima else None
+        found = None if near is None else self._optima.nearest(near, self._shape())
+        return self._last if found is None else found.state
+
     def _narrowed(self, instance: Instance) -> Instance:
         if self._box is None:
             return instance
@@ -121,16 +138,19 @@ class EmbeddedSolver:
         return replace(instance, lower=np.fmax(instance.lower, lower), upper=np.fmin(instance.upper, upper))
 
     def _starting_at(self, values: Vector) -> Iterate:
-        """A start that was a recent answer comes with its duals, which makes it a warm one."""
+        """A start that was an answer comes with its duals, which makes it a warm one."""
         for known, point, _ in self._recent:
             if np.array_equal(known, values, equal_nan=True):
                 return point
-        return Iterate(self._read_columns(values))
+        found = self._optima.at(self._outputs_at(values)) if self._keeps_optima else None
+        return Iterate(self._read_columns(values)) if found is None else found.state
 
     def _compile(self, live: LiveMembers) -> None:
         self._nlp = Nlp(self._program.model, self._static_rows, live, self._factors)
         self._engine = Engine(self._nlp, self._options, tee=self._tee, integer=self._integer)
         self._recent: deque[tuple[Vector, Iterate, Instance]] = deque(maxlen=_REMEMBERED)
+        self._keeps_optima = not self._integer and len(self._nlp.variables) >= _MANY_COLUMNS
+        self._optima = Restarts(8 * (2 * len(self._nlp.variables) + len(self._nlp.rows)))
         self._isolation = None
         self._read_columns = self._domains.reader(self._nlp.variables)
         self._write_values = self._domains.writer(self._nlp.variables)

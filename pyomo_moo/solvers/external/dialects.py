@@ -43,12 +43,14 @@ class Dialect:
             ours |= self.careful
         if not (has_gap or sets_gap(own)):
             ours |= self.zero_gap
-        if self.absolute_gap and request.integrality is not None:
-            ours[self.absolute_gap] = max(request.gap, _CLOSED)  # always, since a persistent solver remembers it
         if self.integrality and request.integrality is not None:
             ours[self.integrality] = request.integrality
         theirs = {_plain(name): name for name in own}
         added = {name: setting for name, setting in ours.items() if _plain(name) not in theirs}
+        if self.absolute_gap and request.integrality is not None:
+            name = theirs.get(_plain(self.absolute_gap), self.absolute_gap)
+            if not own.get(name):
+                added[name] = max(request.gap, _CLOSED)  # always, since a persistent solver remembers it
         if legacy and self.time and request.seconds is not None:
             name = theirs.get(_plain(self.time), self.time)
             added[name] = min(request.seconds, float(own.get(name, math.inf)))

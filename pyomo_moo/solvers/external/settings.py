@@ -56,7 +56,10 @@ def configured(solver: Any, options: Mapping[str, Any], request: Request) -> Ite
         for switch in updates or ():
             if switch.startswith(("check_", "update_")):
                 updates[switch] = True
-        settings = dict.fromkeys(() if has_gap else _GAPS, 0) | dict.fromkeys(_MIP_STARTS, request.mip_start)
+        settings: dict[str, float] = dict.fromkeys(() if has_gap else _GAPS, 0)
+        settings |= dict.fromkeys(_MIP_STARTS, request.mip_start)
+        if request.gap and "abs_gap" in config and config.abs_gap is not None:  # the user's, in the solver's units
+            settings["abs_gap"] = request.gap
         for name in settings.keys() & set(config):
             config[name] = settings[name]
         if request.seconds is not None:

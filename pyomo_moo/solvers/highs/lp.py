@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from pyomo_moo.core.arrays import Vector
-from pyomo_moo.solvers.highs.bases import Bases, Basis
 from pyomo_moo.solvers.highs.contest import Contest
 from pyomo_moo.solvers.highs.effort import UNWATCHED_SECONDS
 from pyomo_moo.solvers.highs.engine import Engine, ModelStatus
 from pyomo_moo.solvers.highs.model import HighsModel
 from pyomo_moo.solvers.highs.options import DEVEX, USUAL_PRICING, Options
 from pyomo_moo.solvers.protocol import Guide
+from pyomo_moo.solvers.restarts import Restart, Restarts
 
 _MANY_PIVOTS = 2000  # until some solve has needed these, choosing a start costs more than it saves
 _WATCHED_NONZEROS = 10_000  # with fewer, asking at each pivot whether to stop would slow it
@@ -27,8 +27,8 @@ class LpSolves:
     def __init__(self, model: HighsModel, engine: Engine, options: Options) -> None:
         self._highs, self._model, self._engine, self._options = model.highs, model, engine, options
         self.is_demanding = False
-        self._bases = Bases(model.highs)
-        self._loaded: Basis | None = None
+        self._size, self._kept = (0, 0), Restarts(0)
+        self._loaded: Restart | None = None
         self._pricing = USUAL_PRICING
         self._contests: dict[bool, Contest] = {}  # for weighted sums, and for the rest
         self._is_watched = len(model.form.coefficients) >= _WATCHED_NONZEROS
@@ -59,9 +59,18 @@ class LpSolves:
         return basis is not None
 
     def keep_basis(self, outputs: Vector) -> None:
-        self._loaded = self._bases.keep(outputs, self._model.shape)
+        statuses = self._highs.getBasis()  # HiGHS's own object, which as Python lists would be eight times as large
+        self._loaded = self._bases.keep(statuses, outputs, self._model.shape) if statuses.valid else None
 
-    def _by_contest(self, guide: Guide, basis: Basis | None) -> Any:
+    @property
+    def _bases(self) -> Restarts:
+        """Those that fit the model as it is. Each takes a byte per row and column."""
+        size = (self._highs.getNumRow(), self._highs.getNumCol())
+        if size != self._size:
+            self._size, self._kept = size, Restarts(sum(size))
+        return self._kept
+
+    def _by_contest(self, guide: Guide, basis: Restart | None) -> Any:
         ways: dict[str, Callable[[], Any]] = {
             "held": lambda: self._held_first(guide.guess(), basis),
             "dual": lambda: self._from(basis, _DUAL),
@@ -89,14 +98,14 @@ class LpSolves:
         self._options.suggest({"simplex_strategy": _CHOSEN})
         return self._run()
 
-    def _from(self, basis: Basis | None, strategy: int) -> Any:
+    def _from(self, basis: Restart | None, strategy: int) -> Any:
         """Without a basis, from wherever HiGHS is."""
         if basis is not None and (basis is not self._loaded or self._pricing != DEVEX):
             self._load(basis)
         self._options.suggest({"simplex_strategy": strategy})
         return self._run()
 
-    def _held_first(self, guess: Vector | None, basis: Basis | None) -> Any:
+    def _held_first(self, guess: Vector | None, basis: Restart | None) -> Any:
         """With the capacities held, presolve turns their rows into bounds, and what is left has cheap pivots."""
         model = self._model
         if guess is not None:
@@ -107,9 +116,9 @@ class LpSolves:
                 basis = None
         return self._from(basis, _DUAL)
 
-    def _load(self, basis: Basis) -> None:
+    def _load(self, basis: Restart) -> None:
         self._reset(DEVEX)
-        self._highs.setBasis(basis.statuses)
+        self._highs.setBasis(basis.state)
         self._loaded = basis
 
     def _reset(self, pricing: int) -> None:
