@@ -18,6 +18,7 @@ from pyomo_moo.engine.problem import Problem
 
 # A smaller share of the largest weight may be lost in the solver's tolerances, and so proves nothing.
 _TRUSTED_SHARE = 1e-4
+_TILT = 1e-4  # towards earlier objectives, since the two ends of a front are equal in the sum of shares
 
 
 def settle(
@@ -44,7 +45,9 @@ def _without_ties(problem: Problem, point: Point, span: Vector, solved: Scalariz
         # The best of all the ties does not depend on which of them the solver happened to return.
         limits = point.objectives if solved is None else worst_of_ties(solved, point.objectives, span)
         # A user's gap is a share of the first objective, so that is never left without a whole search.
-        improved = improve(problem, point, 1 / span, limits, brief=bool(limits[0] < np.inf))
+        improved = improve(
+            problem, point, (1 - _TILT * np.arange(len(span))) / span, limits, brief=bool(limits[0] < np.inf)
+        )
         return labelled(problem, improved, "efficient")
     weak = problem.is_global and solved is not None and not solved.goal_weights.any()
     return labelled(problem, point, "weak" if weak else "unknown")

@@ -18,6 +18,7 @@ from pyomo_moo.solvers.protocol import CanBeBrief, KnowsCurvature
 # The room above a level that was reached, in shares of its size. More is given only if the solver finds none.
 _ROOM = (1e-9, 1e-7, 1e-6)
 _LP_ROOM = (0.0, *_ROOM)
+_ROWS_ADDED_UP = 10  # in an objective, each broken as much as the worst
 _OF_A_PAID_PRICE = 1e-5  # the share that counts towards a size
 
 
@@ -60,8 +61,11 @@ def improve(
 
 
 def _rooms(problem: Problem, point: Point, size: Vector) -> Iterator[Vector]:
-    """None so small that a big-M's rounding splits a tie. A share of a prohibitive price would buy ordinary costs."""
-    shares = np.unique(np.maximum(_LP_ROOM if problem.model_class.is_lp else _ROOM, problem.runner.rounding))
+    """None so small that an error in the point splits a tie. A share of a prohibitive price buys ordinary costs."""
+    error = problem.runner.rounding
+    if problem.model_class.linear and problem.model_class.integer:
+        error = max(error, min(_ROWS_ADDED_UP * problem.runner.solver.measure(point.values).violation, _ROOM[-1]))
+    shares = np.unique(np.maximum(_LP_ROOM if problem.model_class.is_lp else _ROOM, error))
     paid = np.abs(paid_dearly(problem.form, problem.units.prohibitive, point.values))
     if problem.model_class.linear and paid.any():
         ordinary = np.maximum(size - (1 - _OF_A_PAID_PRICE) * paid, problem.scaling.unit)

@@ -109,6 +109,8 @@ def hold(
 
 def improved(problem: Problem, stride: Stride, here: Point, objective: int) -> Point:
     """The best of one objective at no loss in the others, within one step's length if there is one."""
+    if here.efficiency in ("proper", "efficient"):
+        return here
     if (length := stride.lengths[objective]) is not None:
         found = _strict(problem, stride.norm).best(objective, here, length)
     else:

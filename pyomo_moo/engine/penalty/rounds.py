@@ -11,7 +11,7 @@ from pyomo_moo.core.ranges import Ranges
 from pyomo_moo.core.scalarization import Scalarization
 from pyomo_moo.core.solution import PenaltyReport, Point
 from pyomo_moo.engine.efficiency import settle
-from pyomo_moo.engine.penalty.subproblem import PenaltyRound, Result
+from pyomo_moo.engine.penalty.subproblem import LARGEST_QP, PenaltyRound, Result
 from pyomo_moo.engine.problem import Problem
 from pyomo_moo.formulations.relaxable import members
 from pyomo_moo.methods.penalty import PenaltyRounds
@@ -33,7 +33,7 @@ def run_rounds(plan: PenaltyRounds, problem: Problem, ranges: Ranges, start: Vec
     hard, least = None, None
     if problem.model_class.is_lp and not levels_move:  # this is the quicker solve, and says which penalties need none
         _check_size(plan.levels, 0.0)
-        hard = PenaltyRound(problem, ranges, plan.weights, plan.levels, None).solve(0.0, values, start)
+        hard = _hard_lp(plan, problem, ranges, values, start)
         least = _least_penalty(plan, problem, ranges, plan.levels, hard, start)
     for number, (levels, penalty) in enumerate(_schedule(plan, first), 1):
         if hard is not None and (penalty is None or (least is not None and penalty > _SURELY_EXACT * least)):
@@ -62,6 +62,15 @@ def run_rounds(plan: PenaltyRounds, problem: Problem, ranges: Ranges, start: Vec
     slopes = plan.weights * (result.point.objectives - levels)
     solved = Scalarization(weights=slopes) if certified and problem.model_class.continuous else None
     return replace(settle(problem, result.point, ranges.span, solved, repair=repair), report=report)
+
+
+def _hard_lp(plan: PenaltyRounds, problem: Problem, ranges: Ranges, values: Vector, start: Vector | None) -> Result:
+    """A large one is solved with its slacks, held at zero, so that the least penalty is a few pivots away."""
+    if len(problem.form.variables) > LARGEST_QP:
+        relaxed = PenaltyRound(problem, ranges, plan.weights, plan.levels, plan.soft)
+        if (result := relaxed.solve_without_violation(values, start)).feasible:
+            return result
+    return PenaltyRound(problem, ranges, plan.weights, plan.levels, None).solve(0.0, values, start)
 
 
 def _has_limits(problem: Problem) -> bool:

@@ -18,7 +18,7 @@ from pyomo_moo.formulations.relaxation import Relaxation
 from pyomo_moo.methods.penalty import Softness
 from pyomo_moo.solvers.protocol import FEASIBILITY_TOLERANCE
 
-_LARGEST_QP = 300  # columns; HiGHS's active-set method already cycles on some problems of this size
+LARGEST_QP = 300  # columns; HiGHS's active-set method already cycles on some problems of this size
 _RANGE = 1000.0  # what a linear solver sees of each range, so that its tolerances are small beside it
 _TOUCHING = 1e-3  # in those units
 _MET = 1e-5  # in the objective, whose slope is near 1 in those units
@@ -52,7 +52,7 @@ class _Compiled:
         block.allowance.deactivate()
         columns = len(auxiliary.variables) + len(slacks)
         by_highs = problem.runner.solver.name == "highs" and problem.settings.solver in (None, "highs")
-        self.takes_squares = by_highs and problem.model_class.continuous and columns <= _LARGEST_QP
+        self.takes_squares = by_highs and problem.model_class.continuous and columns <= LARGEST_QP
         defaults = {"qp_iteration_limit": 100 + 5 * columns} if self.takes_squares else {}
         auxiliary.compile([block], [relaxation.block], defaults=defaults)
         self.slacks = [auxiliary.position[id(x)] for x, _ in slacks]
@@ -83,6 +83,13 @@ class PenaltyRound:
             if result.feasible or not result.point.optimal or (wanted <= steepest).all():
                 break
         return result
+
+    def solve_without_violation(self, start: Vector, fallback: Vector | None) -> Result:
+        runner = self._auxiliary.runner
+        box = runner.box.copy()
+        box[:, self._compiled.slacks] = 0
+        with runner.solver.within(*box):
+            return self.solve(0.0, start, fallback)
 
     def least_penalty(self, optimum: Point) -> float | None:
         """The penalty above which this optimum of the hard problem stays one; None if there are no multipliers.

@@ -88,3 +88,14 @@ def test_a_method_of_the_users_own_may_use_the_rare_words_for_something_else():
         return moo.Scalarization(weights=[scale, 1 + 9 * hard])
 
     assert values(moo.Driver(triangle.create_model()).step("mine", scale=3, hard=True)) == approx([-2, -8])
+
+
+def test_a_large_lp_with_hard_constraints_reports_the_penalty_from_which_soft_ones_agree():
+    driver, wish = moo.Driver(energy.create_model(36)), {"weights": (1, 2, 3), "normalize": True}
+    hard = driver.step("objective_penalty", **wish)
+    above, below = (
+        driver.step("objective_penalty", **wish, penalty=share * hard.report.least_penalty, feasibility=1e9)
+        for share in (1.05, 0.9)
+    )
+    assert above.report.exact and above.objectives == approx(hard.objectives, rel=1e-4)
+    assert not below.report.exact
