@@ -15,6 +15,8 @@ from pyomo_moo.engine.problem import Problem
 from pyomo_moo.engine.settings import Settings
 from pyomo_moo.model.copying.private_copy import PrivateCopy
 
+_STEEPEST = 1e4  # a gain of so many times the loss, both in shares of the ranges, was not bought by it
+
 
 def _problem(model: Any, objectives: Any, options: dict[str, Any], *, see_through: bool = True) -> Problem:
     refuse_unknown(options, [*(name for name in Settings.__dataclass_fields__ if name != "gap"), "alpha"])
@@ -78,11 +80,22 @@ def is_efficient(model: Any, objectives: Any = None, *, tolerance: float = 1e-5,
         return False
     problem = _problem(model, objectives, options)
     ranges = compute_payoff(problem)[1]
-    best = improve(problem, Point(measured.outputs, values), 1 / ranges.span, measured.outputs, multistart=True)
-    least_gain = tolerance * ranges.span
+    here, least_gain = Point(measured.outputs, values), tolerance * ranges.span
     least_gain = np.where(problem.scaling.step > 0, np.minimum(least_gain, problem.scaling.step / 2), least_gain)
-    if (measured.outputs - best.objectives > least_gain).any():
+    best = improve(problem, here, 1 / ranges.span, here.objectives, multistart=True)
+    if (_gains_at_no_loss(problem, here, best, ranges.span) > least_gain).any():
         return False
     if not best.optimal:
         raise SolverError("The efficiency test was cut short or failed, so it proves nothing either way.")
     return True
+
+
+def _gains_at_no_loss(problem: Problem, here: Point, best: Point, span: Vector) -> Vector:
+    """The solve had a little room. Where that may have bought the gain, more room shows at what rate."""
+    gains = here.objectives - best.objectives
+    lost = np.maximum(-gains, 0)
+    if not 0 < (gains / span).max() < _STEEPEST * (lost / span).sum():
+        return gains
+    further = improve(problem, best, 1 / span, here.objectives + 2 * lost).objectives - best.objectives
+    more_lost = further[lost > 0] @ (1 / span[lost > 0])
+    return gains + further * (lost / span).sum() / more_lost if more_lost > 0 else gains

@@ -18,6 +18,7 @@ from pyomo_moo.solvers.protocol import CanBeBrief, KnowsCurvature
 # The room above a level that was reached, in shares of its size. More is given only if the solver finds none.
 _ROOM = (1e-9, 1e-7, 1e-6)
 _LP_ROOM = (0.0, *_ROOM)
+_ROUNDING = 1e-15
 _ROWS_ADDED_UP = 10  # in an objective, each broken as much as the worst
 _OF_A_PAID_PRICE = 1e-5  # the share that counts towards a size
 
@@ -39,6 +40,7 @@ def improve(
     scaling = problem.scaling
     size = np.maximum(scaling.unit, np.abs(np.where(np.isfinite(limits), limits - scaling.offset, 0)))
     for room in _rooms(problem, point, size):
+        room = np.where(room > 0, room + _ROUNDING * np.abs(scaling.offset), 0)
         bounds = limits + np.where(scaling.step > 0, np.minimum(room, 0.1 * scaling.step), room)
         within = Scalarization(weights=weights, bounds=bounds)
         try:

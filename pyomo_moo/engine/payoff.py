@@ -82,6 +82,7 @@ def compute_payoff(problem: Problem) -> tuple[list[Point], Ranges]:
         if problem.model_class.linear:
             resolution = problem.scaling.resolution(ideal)
             if problem.sharpen(nadir - ideal):
+                problem.store.forget_proofs()
                 continue
             break
         # A nonlinear solver is accurate relative to the unit it was given, which so far was a guess.

@@ -87,6 +87,7 @@ class Run:
             self.complete(anchors)
             ranges = anchors.ranges()
             if problem.refit(anchors.rows()) or problem.sharpen(ranges.nadir - ranges.ideal):
+                problem.store.forget_proofs()
                 anchors = Anchors(problem, "finer anchors")
                 self.complete(anchors)
                 ranges = anchors.ranges()

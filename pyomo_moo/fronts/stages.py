@@ -26,6 +26,9 @@ from pyomo_moo.fronts.selection import choose_algorithm, has_integer_objectives,
 from pyomo_moo.fronts.spread.search import DEFAULT_POINTS, Spread
 from pyomo_moo.methods.preferences import Number
 
+_NARROWINGS = 3
+_SAME_RANGE = 0.01
+
 
 def front_on(
     problem: Problem, preparation: Preparation, algorithm: Any, points: Any, ends: Ends | None = None
@@ -60,12 +63,29 @@ def _search_all(run: Run, algorithm: str, known: list[Point], ranges: Ranges) ->
     if isinstance(search, Spread) and search.count() < (wanted or 0) and has_integer_objectives(problem.copy):
         # The front may have fewer points than were asked for, and only this search can prove that.
         search = run.complete(SearchRegion(problem, search.points(), ranges, wanted))
+    for turn in range(2, 2 + _NARROWINGS):
+        if (narrower := _narrower(run, search.points())) is None:
+            break
+        points = [replace(point, gap=None) for point in search.points()]
+        ends = [min(points, key=lambda point: tuple(np.roll(point.objectives, -i))) for i in range(len(known))]
+        run.ranges, search = narrower, _search(run, algorithm, points if algorithm == "spread" else ends, narrower)
+        search.name += f" {turn}"
+        run.complete(search)
     verdict = search.verdict()
     if (verdict.complete or run.enough) and not run.ends_proved:
         return Verdict(False, "An objective's optimum was not proved, so points may be missing.")
     if isinstance(search, Spread) and has_segments(problem) and not has_integer_objectives(problem.copy):
         return Verdict(verdict.complete, f"{verdict.reason} For the exact front, use algorithm='segments'.")
     return verdict
+
+
+def _narrower(run: Run, points: list[Point]) -> Ranges | None:
+    """Under a gap an end may have been far from efficient, and a gap is to be a share of the front's own ranges."""
+    ranges = run.ranges
+    if not (isinstance(run.search, Cover | Segments) and run.enough and ranges and len(points) >= len(ranges.ideal)):
+        return None
+    narrower = replace(ranges, nadir=np.minimum(ranges.nadir, objectives_of(points).max(axis=0)))
+    return narrower if (narrower.span < (1 - _SAME_RANGE) * ranges.span).any() and not narrower.flat.any() else None
 
 
 def _gap(run: Run, points: list[Point]) -> tuple[float | None, bool]:
@@ -97,6 +117,9 @@ def _result(run: Run, algorithm: str, verdict: Verdict) -> Front:
     problem, search = run.problem, run.search
     points = _best_known(problem) if search is None else search.points()
     gap, proved = (0.0, True) if verdict.complete else _gap(run, points)
+    if gap and run.ranges is not None and (narrower := _narrower(run, points)) is not None:  # it was cut short
+        gap, run.ranges = gap * float((run.ranges.span / narrower.span).max()), narrower
+        points = [replace(point, gap=None) for point in points]
     if proved and run.ranges is not None:
         points = with_gaps(problem, points, run.ranges.span)
     elif run.enough and verdict == gap_reached(run.enough):

@@ -106,6 +106,7 @@ class Outcome:
     duals: Mapping[Any, float] | None = None
     incumbents: Sequence[Vector] = ()  # other points that the solver met on its way, or at which it failed
     bound: float | None = None  # with integers, what the solver has proved that the objective cannot fall below
+    at_gap: bool = False  # the LIMIT is a gap that was allowed
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,7 @@ class Narrowing:
 
     def __init__(self, form: LinearForm, units: Units, entries: np.ndarray, cheap_end: Vector) -> None:
         self._form, self._size, self._cheap_end = form, units.column_size, cheap_end
+        self._fineness = units.sizes.fineness
         self._is_priced = ~np.isnan(cheap_end)
         self._is_switched = np.zeros(len(form.variables), dtype=bool)
         self._is_switched[form.columns[np.isin(form.row_of, form.row_of[entries])]] = True
@@ -79,7 +80,7 @@ class Narrowing:
 
     @property
     def _negligible(self) -> Vector:
-        return FEASIBILITY_TOLERANCE * self._size
+        return FEASIBILITY_TOLERANCE * self._size * self._fineness
 
     def _near(self, valid: Vector) -> Vector:
         centre = np.clip(0, *valid)

@@ -54,6 +54,7 @@ class Runner:
         self.initial = values_of(program.variables)
         self.box = np.array([program.form.lower, program.form.upper])  # the variables' bounds
         self._narrowing = Narrowing.of(program, is_lp=model_class.is_lp)
+        self._has_erred = False  # whether the usual solver has once missed every solution
         self._other_solvers: dict[bool, Solver] = {}
         self._stand_in = stand_in(settings.choice, self.solver, model_class)
         rounding = rounding_of_rows(program, self.solver)
@@ -81,6 +82,7 @@ class Runner:
             refuting = self._refutation(attempt, expected)
             is_sound = attempt.proved if witness else not self._is_suspect(attempt, is_first=not attempts)
             if refuting is None and is_sound:
+                self._has_erred |= bool(attempts) and attempts[0].status is Status.INFEASIBLE
                 return self._answer(attempt, involved)
             attempts.append(attempt)
             witness = refuting or witness
@@ -161,6 +163,8 @@ class Runner:
         """After one bad answer, only a solution counts."""
         if not is_first:
             return not attempt.feasible
+        if attempt.status is Status.INFEASIBLE:
+            return self._has_erred
         if attempt.status is Status.FAILED:
             return self.program.units.rescales or self._stand_in is not None
         if attempt.status is Status.UNBOUNDED:  # a rescaled side may have passed for infinite
@@ -201,6 +205,7 @@ class Runner:
             if solver is self.solver or self.program.units.rescales or not self.model_class.linear:
                 attempt = self._guarded(solver, np.zeros(len(self.program.outputs), dtype=bool), None, None, None)
                 if attempt.feasible:
+                    self._has_erred = True
                     return self._answer(attempt, np.zeros(len(self.program.outputs), dtype=bool))
         return None
 

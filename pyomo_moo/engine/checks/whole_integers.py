@@ -22,18 +22,24 @@ def with_whole_integers(solve: Solve, form: LinearForm, start: Vector | None, bo
         return first
     whole = np.array([form.lower, form.upper]) if box is None else box
     best, pending = Attempt(Outcome(Status.INFEASIBLE, first.outcome.message)), [(whole, first)]
+    left_open = np.inf  # the least bound of the parts that ended at a gap
     for _ in range(_MOST_BRANCHES):
         part, loose = pending.pop()
+        parts = []
         if not best.is_as_good_as(loose.outcome.objective) and loose.status is not Status.INFEASIBLE:
             exact = loose if loose.feasible or loose.measured is None else _held(solve, form, loose, part)
             best = exact if exact.value < best.value else best
-            if loose.status is not Status.OPTIMAL:
+            if loose.status is not Status.OPTIMAL and not loose.outcome.at_gap:
                 return best.doubted("", first.outcome.bound) if best.feasible else first
             if not exact.is_as_good_as(loose.outcome.objective):
                 if not (parts := _branches(form, loose, part)):
                     break
                 pending += [(each, solve(None, each)) for each in parts]
                 pending.sort(key=lambda pair: -np.nan_to_num(pair[1].outcome.objective, nan=-np.inf))
+        if not parts and loose.outcome.at_gap:
+            left_open = min(left_open, -np.inf if loose.outcome.bound is None else loose.outcome.bound)
+        if not pending and left_open < best.value:
+            return best.doubted("", left_open if left_open > -np.inf else None) if best.feasible else first
         if not pending:
             return replace(best, outcome=replace(best.outcome, duals=None, bound=None))
     return best.doubted(_leak_in(first), first.outcome.bound) if best.feasible else first

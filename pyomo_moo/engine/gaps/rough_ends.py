@@ -14,6 +14,7 @@ from pyomo_moo.engine.time_sharing import in_turn
 
 _ANY = 1e9  # a gap, in the solver's units, that the first solution closes
 _ROUNDS = 4
+_SHRUNK = 3.0
 
 
 def stops_early(problem: Problem) -> bool:
@@ -39,18 +40,19 @@ class _Ends:
         self.positions = range(len(problem.objectives))
         self._points: dict[int, Point] = {}
         self._least = np.full(len(self.positions), -np.inf)
-        self._tied: set[int] = set()
+        self._tied_at: dict[int, Vector] = {}  # the widths with which an end's ties were broken
 
     def search(self, index: int, units: float | None = None) -> None:
         problem, alone = self._problem, Scalarization(weights=only(index, len(self.positions)))
         allowed = self._gap * self._widths()[index] / 2 if units is None else units * problem.scaling.unit[index]
         self._points[index] = problem.solve(alone, gap=allowed)
         self._least[index] = problem.store.least_proved(alone)
-        self._tied.add(index)
+        self._tied_at.pop(index, None)
 
     def break_ties(self) -> None:
-        in_turn(self._problem.budget, self._break_ties, sorted(self._tied))
-        self._tied.clear()
+        """Again if the ranges have shrunk, since an end with ties may have stretched them without limit."""
+        stale = [i for i in self.positions if (self._tied_at.get(i, np.inf) > _SHRUNK * self._widths()).any()]
+        in_turn(self._problem.budget, self._break_ties, stale)
 
     def open(self) -> list[int]:
         left = np.diag(self._table()) - self._least
@@ -66,6 +68,7 @@ class _Ends:
 
     def _break_ties(self, index: int) -> None:
         point, alone = self._points[index], only(index, len(self.positions))
+        self._tied_at[index] = self._widths()
         weights, limits = (1 - alone) / self._widths(), np.where(alone, point.objectives, np.inf)
         self._points[index] = improve(self._problem, point, weights, limits, gap=self._gap, brief=True)
 

@@ -42,7 +42,8 @@ class Scaling:
 
     def resolution(self, levels: Vector | float) -> Vector:
         """The least difference near these levels of a linear model's objectives that is not solver noise."""
-        noise = 1e-6 * self.unit + 1e-10 * np.abs(levels)
+        noise = 1e-6 * self.unit + 1e-10 * np.minimum(np.abs(levels), np.abs(levels - self.offset))
+        noise += 1e-14 * np.abs(levels)
         return np.where(self.step > 0, np.minimum(noise, self.step / 2), noise)
 
 
@@ -62,7 +63,13 @@ def objective_scaling(form: LinearForm, names: Sequence[str], grain: Vector, uni
         (1.0, 0.0, 0.0, 1.0) if index in form.curved_objectives else _scale_one(costs, constant, grain, column_unit)
         for index, (costs, constant) in enumerate(zip(sizes, form.constants, strict=True))
     ]
-    return Scaling(*np.array(rows, dtype=float).T)
+    scaling = Scaling(*np.array(rows, dtype=float).T)
+    if units is None:
+        return scaling
+    # What a stock or a clock holds in any solution is as good as a constant.
+    held = (form.costs * units.sizes.base).sum(axis=1)
+    held[list(form.curved_objectives)] = 0
+    return replace(scaling, offset=scaling.offset + np.where(scaling.step > 0, 0, held))
 
 
 def natural_scaling(minimised: Sequence[Any], names: Sequence[str]) -> Scaling:

@@ -6,6 +6,7 @@ import numpy as np
 
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.model.scale.prohibitive import prohibitive_prices
+from pyomo_moo.model.scale.reach import within_reach
 from pyomo_moo.model.scale.sizes import Sizes, estimate_sizes, quantiles
 from pyomo_moo.model.structure.linear_form import LinearForm
 from pyomo_moo.model.structure.propagation import implied_bounds
@@ -58,16 +59,17 @@ class Units:
 
 def choose_units(form: LinearForm, sizes: Sizes | None = None) -> Units:
     """A group of connected variables is rescaled if any of them needs it, and with it their rows."""
-    sizes = sizes or estimate_sizes(form, values_of(form.variables))
+    sizes = within_reach(sizes or estimate_sizes(form, values_of(form.variables)), form)
     moving = ~form.integer & (form.lower != form.upper)
     target = 1.0 if form.curved_rows or form.curved_objectives else _LINEAR_SIZE
-    rescaled = moving & np.isin(sizes.group, sizes.group[_is_odd(sizes.column)])
-    row_size = _row_sizes(form, sizes.column, moving)
+    resolved = sizes.column * sizes.fineness
+    rescaled = moving & np.isin(sizes.group, sizes.group[_is_odd(resolved)])
+    row_size = _row_sizes(form, resolved, moving)
     has_moving = form.row_sums(moving[form.columns]) > 0
     needs_unit = _is_odd(row_size) | (form.row_sums(rescaled[form.columns]) > 0)
     row = np.where(needs_unit, _power_of_two(row_size / np.where(has_moving, target, 1.0)), 1.0)
     return Units(
-        np.where(rescaled, _power_of_two(sizes.column / target), 1.0),
+        np.where(rescaled, _power_of_two(resolved / target), 1.0),
         row,
         sizes,
         row_size,
@@ -78,7 +80,7 @@ def choose_units(form: LinearForm, sizes: Sizes | None = None) -> Units:
 def corrected_units(form: LinearForm, units: Units, solutions: Vector) -> Units | None:
     """The units that these solutions, a row each, call for; None if they bear out the present ones."""
     sizes, count = units.sizes, len(form.variables)
-    reached = np.fmax.reduce(np.abs(solutions[:, :count]), axis=0) / sizes.column
+    reached = np.fmax.reduce(np.abs(solutions[:, :count] - sizes.base), axis=0) / sizes.column
     reached[form.integer | (form.lower == form.upper) | ~form.is_used | ~(reached > 1e-11)] = np.nan
     # In capacity == M * built, the capacity is as large as the big-M, which says nothing of what it limits.
     is_huge = form.integer[form.columns] & (np.abs(form.coefficients) >= _BIG_M * units.row_size[form.row_of])
@@ -90,8 +92,9 @@ def corrected_units(form: LinearForm, units: Units, solutions: Vector) -> Units 
     wrong = ((factor < _SMALLER_THAN_THOUGHT) & (factor > least)) | (factor > _LARGER_THAN_THOUGHT)
     if not wrong.any():
         return None
-    corrected = choose_units(form, Sizes(np.where(wrong, sizes.column * factor, sizes.column), sizes.group))
-    return None if np.array_equal(corrected.column, units.column) else corrected
+    corrected = choose_units(form, replace(sizes, column=np.where(wrong, sizes.column * factor, sizes.column)))
+    is_same = np.array_equal(corrected.column, units.column) and np.all(corrected.sizes.fineness == sizes.fineness)
+    return None if is_same else corrected
 
 
 def extended_units(form: LinearForm, units: Units) -> Units:

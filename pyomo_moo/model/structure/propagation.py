@@ -10,11 +10,11 @@ _ROUNDING = 1e-13  # of the terms in a row
 _PROGRESS = 1e-3
 
 
-def implied_bounds(form: LinearForm, box: Vector, limits: Vector | None = None) -> Vector:
+def implied_bounds(form: LinearForm, box: Vector, limits: Vector | None = None, passes: int = _PASSES) -> Vector:
     """Two rows of bounds that every feasible point meets whose objectives are within `limits`. They may cross."""
     rows, columns, coefficients, sides = _upper_rows(form, limits)
     rising, (lower, upper) = coefficients > 0, box
-    for _ in range(_PASSES):
+    for _ in range(passes):
         least = coefficients * np.where(rising, lower[columns], upper[columns])
         endless = np.isinf(least)
         finite = np.where(endless, 0.0, least)
@@ -30,6 +30,18 @@ def implied_bounds(form: LinearForm, box: Vector, limits: Vector | None = None) 
         if settled or (lower > upper).any():
             break
     return np.array([lower, upper])
+
+
+def most_needed(form: LinearForm, lower: Vector, upper: Vector) -> Vector:
+    """For each variable, the value beyond which it helps no linear row, wherever the others are within these bounds."""
+    rows, columns, coefficients, sides = _upper_rows(form, None)
+    helps = coefficients < 0
+    greatest = coefficients * np.where(helps, lower[columns], upper[columns])
+    with np.errstate(invalid="ignore"):
+        enough = lower[columns] - (np.bincount(rows, greatest, len(sides)) - sides)[rows] / coefficients
+    needed = lower.copy()
+    np.maximum.at(needed, columns[helps], np.nan_to_num(enough[helps], nan=np.inf, posinf=np.inf))
+    return needed
 
 
 def _upper_rows(form: LinearForm, limits: Vector | None) -> tuple[np.ndarray, np.ndarray, Vector, Vector]:

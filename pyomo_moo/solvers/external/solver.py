@@ -92,7 +92,9 @@ class PyomoSolver:
             outcome = self._outcome(status, message, report, live)
             if outcome.values is not None and (status is Status.OPTIMAL or self._is_incumbent(live, discrete)):
                 proves = (discrete or self.is_global) and _is_finite(report.bounds[0])
-                return replace(outcome, bound=min(report.bounds[0], outcome.objective)) if proves else outcome
+                at_gap = status is Status.LIMIT and _STATUS.get(report.condition) is Status.OPTIMAL
+                bound = min(report.bounds[0], outcome.objective) if proves else None
+                return replace(outcome, bound=bound, at_gap=at_gap and proves)
         assign(moving, before)
         if status is Status.FAILED and time.monotonic() >= deadline:  # some have no word for a limit without a point
             return Outcome(Status.LIMIT, f"{self.name}: the time limit was reached.")

@@ -17,7 +17,8 @@ from pyomo_moo.solvers.highs.options import DEVEX, Options
 from pyomo_moo.solvers.highs.outcomes import Outcomes, columns_of
 from pyomo_moo.solvers.protocol import FEASIBILITY_TOLERANCE, Outcome, Status
 
-_TIGHTEST = 1e-9  # integrality tolerance
+_TIGHTEST, _LOOSEST = 1e-9, 1e-6  # integrality tolerance
+_OF_A_VALUE = 1e-12  # HiGHS holds rows to that tolerance too, and with less it takes rounding for infeasibility
 _CLOSED = 1e-6  # a gap in the objective that is none
 _BRIEF_SECONDS = 0.2  # of processor time
 
@@ -27,7 +28,7 @@ class MipSolves:
         self._highs, self._model, self._engine, self._options = model.highs, model, engine, options
         self._outcomes, self._careful = outcomes, careful
         self._effort, self._dive = Effort(model.highs), Dive(model, engine)
-        self._loosest, self._deadline = 1e-6, math.inf
+        self._loosest, self._deadline = _LOOSEST, math.inf
         self._seeks_solutions = False
 
     def solve(
@@ -57,7 +58,7 @@ class MipSolves:
             else:
                 best, bound = searched, max(bound, -math.inf if searched.bound is None else searched.bound)
         if best.status is Status.OPTIMAL and best.objective - bound > _CLOSED:
-            best = replace(best, status=Status.LIMIT, message="Gap limit reached")
+            best = replace(best, status=Status.LIMIT, message="Gap limit reached", at_gap=True)
         return replace(best, bound=bound if bound > -math.inf else None)
 
     def _after_dive(self, start: Vector | None, should_stop: Callable[[], bool], *, brief: bool) -> Outcome:
@@ -70,12 +71,13 @@ class MipSolves:
 
     def _with_whole_integers(self, search: Callable[[], Outcome]) -> Outcome:
         # With a coefficient of 1e6, the usual integrality tolerance would be worth a whole unit of its row.
-        tolerance = min(max(0.01 / max(self._model.largest_integer_coefficient, 1.0), _TIGHTEST), self._loosest)
+        tightest = min(max(_TIGHTEST, _OF_A_VALUE * self._model.form.largest_value), _LOOSEST)
+        tolerance = min(max(0.01 / max(self._model.largest_integer_coefficient, 1.0), tightest), self._loosest)
         self._options.suggest({"mip_feasibility_tolerance": tolerance})
         outcome = search()
-        adjustable = tolerance > _TIGHTEST and "mip_feasibility_tolerance" not in self._options.users
+        adjustable = tolerance > tightest and "mip_feasibility_tolerance" not in self._options.users
         if outcome.status is Status.OPTIMAL and adjustable and self._rounding_matters():
-            self._loosest = max(tolerance / 100, _TIGHTEST)
+            self._loosest = max(tolerance / 100, tightest)
             return self._with_whole_integers(search)
         return outcome
 

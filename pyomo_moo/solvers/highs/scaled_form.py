@@ -30,6 +30,7 @@ class ScaledForm:
             {j: units.column[j] for j in np.flatnonzero(self.unit != 1).tolist()},
         )
         self.integer = form.integer
+        self.largest_value = float((units.column_size / self.unit)[form.is_used].max(initial=1))
         self.lower, self.upper = form.lower / self.unit, form.upper / self.unit
         self.coefficients, self.row_lower, self.row_upper = self.in_units(
             form.coefficients, form.row_lower, form.row_upper

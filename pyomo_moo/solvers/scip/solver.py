@@ -147,4 +147,5 @@ class ScipSolver:
         write = self._domains.writer(self._model.variables)
         best, *others = (self._domains.tidy(write(np.clip(point, *self._bounds))) for point in ending.points)
         bound = ending.bound if ending.bound > -_ENDLESS else None
-        return Outcome(status, message, best, ending.objective, incumbents=others, bound=bound)
+        at_gap = ending.word == "gaplimit" and status is Status.LIMIT
+        return Outcome(status, message, best, ending.objective, incumbents=others, bound=bound, at_gap=at_gap)
