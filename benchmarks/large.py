@@ -12,6 +12,7 @@ from statistics import mean, median
 from typing import Any
 
 import numpy as np
+import psutil
 import pyomo.environ as pyo
 
 import pyomo_moo as moo
@@ -104,24 +105,23 @@ def release_start(size: int) -> float:
         return float(subprocess.check_output([sys.executable, "-c", _FIRST_SOLUTION.format(hours=size)], cwd=folder))
 
 
-def first_solution(hours: Hours) -> Rows:
-    size = hours(YEAR)
-    ours, _ = timed(moo.Driver, energy(size), gap=0.02)
-    yield row(f"First solution, {size:,} hours, `gap=0.02`", ours, f"Release {RELEASE}", release_start(size), 2.5)
-
-
 def step_seconds(step: Callable[..., Any], wishes: list[np.ndarray]) -> list[float]:
     return [timed(step, "asf", reference_point=wish)[0] for wish in wishes]
 
 
-def step_after_front(hours: Hours) -> Rows:
+def year(hours: Hours) -> Rows:
     size = hours(YEAR)
-    driver = moo.Driver(energy(size), gap=0.02)
-    driver.front(gap=0.02)
-    ours = median(step_seconds(driver.step, list(reference_points(driver, 11))))
+    ours, driver = timed(moo.Driver, energy(size), gap=0.02)
+    yield row(f"First solution, {size:,} hours, `gap=0.02`", ours, f"Release {RELEASE}", release_start(size), 2.5)
+    before = psutil.Process().memory_info().rss
+    seconds, front = timed(driver.front, gap=0.02)
+    yield [f"Then `front(gap=0.02)`, {len(front)} points", spread([seconds]), *[""] * 4]
+    ours = median(step_seconds(driver.step, list(reference_points(driver, 50))))
+    added = (psutil.Process().memory_info().rss - before) / 1e6
     span = array(driver.nadir) - array(driver.ideal)
     theirs, _ = timed(cold_sum, ByHand(energy(size)), span[0] / span)
     yield row(f"A step after `front(gap=0.02)`, {size:,} hours", ours, "One cold solve", theirs, 100)
+    yield ["Memory that the front and 50 such steps add", f"{added:.0f} MB", "", "", "", "200 MB"]
 
 
 def previews(hours: Hours) -> Rows:
@@ -148,7 +148,7 @@ def exact_step(hours: Hours) -> Rows:
     yield row(f"An exact step, dispatch LP, {size:,} hours (mean)", mean(ours), "Rebuild and solve", mean(theirs), 10)
 
 
-WORK = {work.__name__: work for work in (lp_front, mip_front, exact_step, first_solution, step_after_front, previews)}
+WORK = {work.__name__: work for work in (lp_front, mip_front, exact_step, year, previews)}
 
 
 def main() -> None:
