@@ -1,6 +1,7 @@
 """A user's model, copied and compiled once, on which any scalarization can be solved."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -141,7 +142,7 @@ class Problem:
             self._latest = answer.values
             return answer
 
-        self.formulation.state(scalarization)
+        self.formulation.state(replace(scalarization, bounds=self.scaling.clear_of_steps(scalarization.bounds)))
         if self.users_gap.is_given:
             gap = max(gap, self.users_gap.state(scalarization, self.formulation))
         if box is None and self.model_class.integer and self.convex:

@@ -17,6 +17,7 @@ from pyomo_moo.model.structure.steps import common_step
 
 _WIDEST = 1e11  # the largest coefficient of an objective, in its unit
 _ABOVE_ORDINARY = 100.0
+_ON_A_STEP = 1e-6
 _LARGEST_SCALED_COEFFICIENT = 1e7
 
 
@@ -39,6 +40,17 @@ class Scaling:
 
     def apply(self, levels: Vector) -> Vector:
         return (levels - self.offset) / self.unit
+
+    def clear_of_steps(self, bounds: Vector) -> Vector:
+        """The same bounds, each on a step or halfway between two. Beside a step, CBC's cuts take the optimum away."""
+        stepped = np.flatnonzero((self.step > 0) & np.isfinite(bounds))
+        if not len(stepped):
+            return bounds
+        step, offset, cleared = self.step[stepped], self.offset[stepped], bounds.copy()
+        steps = (bounds[stepped] - offset) / step
+        halfway = offset + step * (np.floor(steps + _ON_A_STEP) + 0.5)
+        cleared[stepped] = np.where(np.abs(steps - np.round(steps)) <= _ON_A_STEP, bounds[stepped], halfway)
+        return cleared
 
     def resolution(self, levels: Vector | float) -> Vector:
         """The least difference near these levels of a linear model's objectives that is not solver noise."""

@@ -55,7 +55,7 @@ def test_an_optimum_and_its_ties_take_one_solve_if_the_objectives_are_bounded(gr
 
 
 @pytest.mark.parametrize("solver", ["highs", "cbc"])
-@pytest.mark.parametrize("seed", [67, 89, 112])  # with these, CBC passes over a light weight
+@pytest.mark.parametrize("seed", [51, 53, 67, 89, 112])  # where CBC loses a light weight, or cuts wrongly
 def test_a_tie_that_is_broken_by_one_part_in_many(seed, solver):
     if solver == "cbc" and not shutil.which("cbc"):
         pytest.skip("needs CBC")

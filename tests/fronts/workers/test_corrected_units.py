@@ -11,10 +11,10 @@ from tests.models import two_objectives
 
 
 def test_a_worker_follows_units_that_were_corrected_after_it_got_the_model():
-    copy = PrivateCopy(two_objectives(lambda x: x[0], lambda x: -x[0], bounds=(1, 2)))
+    copy = PrivateCopy(two_objectives(lambda x: x[0], lambda x: -x[0], bounds=(2, None)))
     theirs = unpack(pack(copy, Settings()))
     ours, worker = Problem(copy, Settings(), settled=True), Worker(theirs)
-    task = Task(Scalarization(weights=np.array([1.0, 2.0])))
+    task = Task(Scalarization(weights=np.array([2.0, 1.0])))
     point = ours.solve(task.scalarization)
     assert ours.refit([type(point)(point.objectives, point.values * 1e8, True)])
     assert worker.carry_out(order_for(task, ours)).point.objectives == approx([2, -2])
