@@ -15,6 +15,15 @@ def test_a_rewritten_model_gets_the_same_answers_and_claims(kind, seed):
     assert disagreements(kind, seed, objectives=2 + (seed % 3 == 2)) == []
 
 
+@pytest.mark.parametrize(
+    ("kind", "seed"),
+    [("milp", 1022), ("milp", 1301), ("schedule", 1060), ("schedule", 1359)],
+    ids=["room for ties", "room for ties, plain", "big-M in a heavy row", "the same with offsets"],
+)
+def test_rare_models_of_the_long_run(kind, seed):
+    assert disagreements(kind, seed, objectives=2 + (seed % 3 == 2)) == []
+
+
 @pytest.mark.parametrize("seed", range(10, 17))
 @pytest.mark.parametrize("kind", ["lp", "milp", "convex"])
 def test_the_transformation_is_right_or_warns_of_numbers_that_the_users_solver_gets_as_they_are(kind, seed):

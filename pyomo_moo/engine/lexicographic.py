@@ -11,6 +11,7 @@ from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import CancelledError, InfeasibleError, LimitError, SolverError
 from pyomo_moo.core.scalarization import Scalarization, only
 from pyomo_moo.core.solution import Point
+from pyomo_moo.engine.held import solve_held
 from pyomo_moo.engine.problem import Problem
 from pyomo_moo.model.scale.prohibitive import paid_dearly
 from pyomo_moo.solvers.protocol import CanBeBrief, KnowsCurvature
@@ -18,6 +19,7 @@ from pyomo_moo.solvers.protocol import CanBeBrief, KnowsCurvature
 # The room above a level that was reached, in shares of its size. More is given only if the solver finds none.
 _ROOM = (1e-9, 1e-7, 1e-6)
 _LP_ROOM = (0.0, *_ROOM)
+_NOTICED_ROOM = 1e-8
 _ROUNDING = 1e-15
 _ROWS_ADDED_UP = 10  # in an objective, each broken as much as the worst
 _OF_A_PAID_PRICE = 1e-5  # the share that counts towards a size
@@ -53,6 +55,7 @@ def improve(
         except (InfeasibleError, SolverError):  # `point` is feasible, so this is the solver's trouble
             continue
         if _is_better(problem, found, point, weights, limits):
+            found = _without_spare_room(problem, found, within, limits + _NOTICED_ROOM * size, limits)
             return replace(found, optimal=found.optimal and point.optimal)
         # An optimum cannot be much worse than a feasible point. A local solver may wander, which proves nothing.
         counted = weights > 0
@@ -73,6 +76,20 @@ def _rooms(problem: Problem, point: Point, size: Vector) -> Iterator[Vector]:
         ordinary = np.maximum(size - (1 - _OF_A_PAID_PRICE) * paid, problem.scaling.unit)
         yield from np.outer(shares, ordinary)
     yield from np.outer(shares, size)
+
+
+def _without_spare_room(problem: Problem, found: Point, within: Scalarization, most: Vector, limits: Vector) -> Point:
+    """Room lets other integers tie. The continuous variables spend it too, and give back here what is not needed."""
+    model_class, integer = problem.model_class, problem.form.integer
+    if not (model_class.linear and model_class.integer) or integer.all() or (found.objectives <= most).all():
+        return found
+    try:
+        held = solve_held(problem, replace(within, bounds=limits), found.values)
+    except CancelledError:
+        raise
+    except (InfeasibleError, SolverError):
+        return found
+    return replace(found, objectives=held.objectives, values=held.values) if held.optimal else found
 
 
 @contextmanager

@@ -19,6 +19,7 @@ _SMALLEST, _LARGEST = 2.0**-6, 2.0**15  # solvers are at home between these
 _LINEAR_SIZE = 16.0  # a linear solver's tolerances should be small beside the values; Ipopt likes values near 1
 _WIDEST_ROW = 1e6
 _BIG_M = 1e5  # times the other terms of its row
+_HEAVY = 16.0  # a coefficient beside a big-M
 _SMALLER_THAN_THOUGHT, _LARGER_THAN_THOUGHT = 1e-3, 1e5
 
 
@@ -67,6 +68,7 @@ def choose_units(form: LinearForm, sizes: Sizes | None = None) -> Units:
     row_size = _row_sizes(form, resolved, moving)
     has_moving = form.row_sums(moving[form.columns]) > 0
     needs_unit = _is_odd(row_size) | (form.row_sums(rescaled[form.columns]) > 0)
+    needs_unit |= _has_heavy_switch(form, sizes.column)
     row = np.where(needs_unit, _power_of_two(row_size / np.where(has_moving, target, 1.0)), 1.0)
     return Units(
         np.where(rescaled, _power_of_two(resolved / target), 1.0),
@@ -107,10 +109,20 @@ def extended_units(form: LinearForm, units: Units) -> Units:
 
 def big_m_entries(form: LinearForm, units: Units) -> np.ndarray:
     """The coefficients by which a binary variable switches a linear inequality off, if they dwarf the rest of it."""
+    return _big_m_entries(form, units.column_size)
+
+
+def _has_heavy_switch(form: LinearForm, column_size: Vector) -> np.ndarray:
+    """Rows in which even a tightened big-M would be so large that its rounding exceeds a solver's tolerance."""
+    is_switch = np.isin(np.arange(len(form.columns)), _big_m_entries(form, column_size))
+    return (form.row_sums(is_switch) > 0) & (form.row_sums(~is_switch & (np.abs(form.coefficients) > _HEAVY)) > 0)
+
+
+def _big_m_entries(form: LinearForm, column_size: Vector) -> np.ndarray:
     is_binary = (form.integer & (form.lower == 0) & (form.upper == 1))[form.columns]
     if not is_binary.any():
         return np.empty(0, dtype=int)
-    terms = np.abs(form.coefficients) * units.column_size[form.columns]
+    terms = np.abs(form.coefficients) * column_size[form.columns]
     rest, smallest = np.zeros(len(form.rows)), np.full(len(form.rows), np.inf)
     np.maximum.at(rest, form.row_of[~is_binary], terms[~is_binary])
     np.minimum.at(smallest, form.row_of, terms)
