@@ -110,7 +110,7 @@ def integer_rows(names: Sequence[str], repeats: int, cap: float) -> Iterator[lis
 
 def hard_models(repeats: int) -> None:
     """The user's options always win, so giving HiGHS's defaults as options turns our tuning off."""
-    defaults, rows = Effort(highspy.Highs()).options(lean=False), []
+    defaults, rows = Effort(highspy.Highs()).options(lean=False, has_gap=False), []
     for name, size in (("facility location", (15, 40)), ("lot sizing", (6, 12))):
         options = [{"size": size, "points": 3, "solver_options": given} for given in ({}, defaults)]
         pairs = [[ours(name, **each) for each in options] for _ in range(repeats)]
@@ -137,7 +137,7 @@ def continuous_fronts(repeats: int) -> None:
             agreement = "the same" if checked(name, run) else ""
         facts = [len(run["points"]), run["solves"], "yes" if run["complete"] else "no", f"{run['gap']:.2g}"]
         rows.append([name, *facts, agreement, spread(seconds_of(runs))])
-    table("LP and mixed fronts", ["Instance", "Points", "Solves", "Complete", "Hole", "Published front", "Time"], rows)
+    table("LP and mixed fronts", ["Instance", "Points", "Solves", "Complete", "Gap", "Published front", "Time"], rows)
 
 
 def distance_to_polyline(points: Any, corners: Any) -> float:

@@ -142,7 +142,10 @@ class Problem:
             self._latest = answer.values
             return answer
 
-        self.formulation.state(replace(scalarization, bounds=self.scaling.clear_of_steps(scalarization.bounds)))
+        cleared = self.scaling.clear_of_steps(scalarization.bounds)
+        self.formulation.state(
+            scalarization if cleared is scalarization.bounds else replace(scalarization, bounds=cleared)
+        )
         if self.users_gap.is_given:
             gap = max(gap, self.users_gap.state(scalarization, self.formulation))
         if box is None and self.model_class.integer and self.convex:

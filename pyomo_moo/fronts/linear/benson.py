@@ -78,7 +78,8 @@ class Benson(Search):
         if not result.proved:
             raise SolverError(f"The solver {self._solver!r} stopped at a limit before it had proved an optimum.")
         envelope, weights = self._envelope, task.scalarization.weights
-        asked = np.isclose(envelope.weights, weights * self._span, rtol=1e-11, atol=0).all(axis=1)
+        shares = weights * self._span
+        asked = (np.abs(envelope.weights - shares) <= 1e-11 * shares).all(axis=1)
         least = result.optimum - weights @ self._ideal
         if (least > envelope.level[asked] + _CONTRADICTION).any():
             raise SolverError(f"The solver {self._solver!r} reported an optimum that is worse than a known point.")
@@ -88,7 +89,7 @@ class Benson(Search):
             # Breaking the optimum's ties may have moved it by the solver's tolerance.
             if self._found[-1] is not result.point:
                 envelope.floor[asked] = envelope.level[asked]
-        if ((envelope.floor > envelope.level + _CONTRADICTION) & envelope.weights.any(axis=1)).any():
+        if envelope.weights[envelope.floor > envelope.level + _CONTRADICTION].any():
             self._doubt = "The solver found a point where it had said there was none, so vertices may be missing."
 
     def points(self) -> list[Point]:

@@ -20,9 +20,10 @@ class Envelope:
         self._count = count = len(first)
         self._precision, self._resolution = precision, resolution
         # A row is (w, b, floor). The last is the ray along which b falls.
-        self._rows = np.block([[np.eye(count), first[:, None], np.zeros((count, 1))], [np.zeros(count), -1.0, 0.0]])
-        # Which vertex lies on which side. The sides are w[i] >= 0, then one for each point.
-        self._touches = sparse.csr_array(1 - np.eye(count + 1, dtype=np.float32))
+        self._set_rows(np.block([[np.eye(count), first[:, None], np.zeros((count, 1))], [np.zeros(count), -1.0, 0.0]]))
+        # Pairs of a vertex and a side that it lies on. The sides are w[i] >= 0, then one for each point.
+        self._vertex, self._side = np.nonzero(1 - np.eye(count + 1))
+        self._sides = count + 1
 
     @property
     def weights(self) -> Vector:
@@ -36,30 +37,27 @@ class Envelope:
     def floor(self) -> Vector:
         return self._rows[:, -1]
 
-    @property
-    def tolerance(self) -> Vector:
-        """Of each level. Near the ideal point it is finer, for a range that a prohibitive price has stretched."""
-        return self.weights @ self._resolution + self._precision * np.maximum(self.level, 0)
-
     def add(self, point: Vector) -> bool:
         """Cut off the vertices that this point is below. If there are none, it is not kept."""
         slack = self.weights @ point - self.level
-        tolerance = self.tolerance
-        cut = slack < -tolerance
+        cut = slack < -self.tolerance
         if not cut.any():
             return False
-        above = slack > tolerance
-        gone, staying, shared = self._edges(cut, above)
+        above = slack > self.tolerance
+        gone, staying, edge, side = self._edges(cut, above)
         rows = slack[staying, None] * self._rows[gone] - slack[gone, None] * self._rows[staying]
-        self._rows = np.vstack([self._rows[~cut], rows / rows[:, :-2].sum(axis=1, keepdims=True)])
-        on_new_side = np.concatenate([~above[~cut], np.ones(len(rows))]).astype(np.float32)
-        touches = sparse.vstack([self._touches[np.flatnonzero(~cut)], shared], format="csr")
-        self._touches = sparse.csr_array(sparse.hstack([touches, sparse.csr_array(on_new_side[:, None])], format="csr"))
+        self._set_rows(np.vstack([self._rows[~cut], rows / rows[:, :-2].sum(axis=1, keepdims=True)]))
+        on_new_side = np.flatnonzero(np.concatenate([~above[~cut], np.ones(len(rows), dtype=bool)]))
+        kept, renumbered = ~cut[self._vertex], np.cumsum(~cut) - 1
+        self._vertex = np.concatenate([renumbered[self._vertex[kept]], renumbered[-1] + 1 + edge, on_new_side])
+        self._side = np.concatenate([self._side[kept], side, np.full(len(on_new_side), self._sides)])
+        self._sides += 1
         return True
 
     def extreme(self) -> np.ndarray:
         """For each point that was kept, whether it is still a vertex of the hull: its side lies within no other."""
-        overlap = (self._touches.T @ self._touches).tocoo()
+        touches = self._touches()
+        overlap = (touches @ touches.T).tocoo()
         size = overlap.diagonal()
         within = (overlap.data == size[overlap.row]) & (
             (size[overlap.col] > size[overlap.row]) | (overlap.col < overlap.row)
@@ -70,15 +68,28 @@ class Envelope:
 
     def supports(self) -> Vector:
         """For each point that was kept, the sum of its facets' weights. At a vertex of the hull all are positive."""
-        return (self._touches.T @ self.weights)[self._count :]
+        return (self._touches() @ self.weights)[self._count :]
 
-    def _edges(self, cut: np.ndarray, above: np.ndarray) -> tuple[np.ndarray, np.ndarray, sparse.csr_array]:
-        """The two ends of each edge that is cut, and its sides. No third vertex lies on all the sides of an edge."""
+    def _set_rows(self, rows: Vector) -> None:
+        self._rows = np.asfortranarray(rows)  # they are read a column at a time
+        # Of each level. Near the ideal point it is finer, for a range that a prohibitive price has stretched.
+        self.tolerance = self.weights @ self._resolution + self._precision * np.maximum(self.level, 0)
+
+    def _touches(self) -> sparse.csr_array:
+        """A row for each side, with a 1 for each vertex on it."""
+        entries = (np.ones(len(self._side), dtype=np.float32), (self._side, self._vertex))
+        return sparse.csr_array(entries, shape=(self._sides, len(self._rows)))
+
+    def _edges(self, cut: np.ndarray, above: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """The two ends of each cut edge, and pairs of an edge and its sides. No third vertex lies on all those."""
         needed = self._count - 1
-        sides = np.unique(self._touches[np.flatnonzero(cut)].indices)
-        on_sides = self._touches[:, sides]
-        near = np.flatnonzero(on_sides.sum(axis=1) >= needed)
-        table = on_sides[near].toarray()
+        is_cut_side = np.bincount(self._side[cut[self._vertex]], minlength=self._sides) > 0
+        on_those = is_cut_side[self._side]
+        is_near = np.bincount(self._vertex[on_those], minlength=len(cut)) >= needed
+        near, sides = np.flatnonzero(is_near), np.flatnonzero(is_cut_side)
+        listed = np.flatnonzero(on_those & is_near[self._vertex])
+        table = np.zeros((len(near), len(sides)), dtype=np.float32)
+        table[(np.cumsum(is_near) - 1)[self._vertex[listed]], (np.cumsum(is_cut_side) - 1)[self._side[listed]]] = 1
         gone, staying = np.flatnonzero(cut[near]), np.flatnonzero(above[near])
         pairs = []
         for block in np.array_split(gone, 1 + len(gone) * len(near) // _BLOCK):
@@ -89,5 +100,4 @@ class Envelope:
                 pairs += [(vertex, end) for end in ends[holders == 2]]
         first, second = np.array(pairs, dtype=int).reshape(-1, 2).T
         edge, side = np.nonzero(table[first] * table[second])
-        entries = (np.ones(len(edge), dtype=np.float32), (edge, sides[side]))
-        return near[first], near[second], sparse.csr_array(entries, shape=(len(first), self._touches.shape[1]))
+        return near[first], near[second], edge, sides[side]

@@ -16,7 +16,7 @@ class ParamWatcher:
 
     def look_at(self, params: Iterable[Any]) -> None:
         for param in params:
-            key, value = id(param), param.value
+            key, value = id(param), param()
             if key not in self._seen or self._seen[key][1] != value:
                 self._seen[key] = (param, value)
                 self._stale.update(self._dependents.get(key, ()))

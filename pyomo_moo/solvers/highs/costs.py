@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from pyomo.core.expr.visitor import identify_mutable_parameters
 
 from pyomo_moo.core.recursion import with_deep_stack
 from pyomo_moo.model.structure.linear_form import Terms
@@ -16,7 +17,8 @@ _AS_IT_IS = np.ones(1)
 
 class CompiledCosts:
     def __init__(self, objective: Any, live: LiveMembers, form: ScaledForm) -> None:
-        self._leaves = leaves = Leaves(live.variables, live.params)
+        used = set(map(id, identify_mutable_parameters(objective.expr)))
+        self._leaves = leaves = Leaves(live.variables, [param for param in live.params if id(param) in used])
         self._split = with_deep_stack(lambda: Split([objective.expr], leaves))
         self._columns = [form.column[id(leaves.variables[column])] for column in self._split.linear.columns.tolist()]
         self._units = np.array([form.unit_of(column) for column in self._columns])
