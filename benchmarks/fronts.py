@@ -108,9 +108,13 @@ def integer_rows(names: Sequence[str], repeats: int, cap: float) -> Iterator[lis
         yield ["Geometric mean", *[""] * 7, *(f"{bound}{geometric_mean(r):.1f}" for r in np.transpose(ratios))]
 
 
-def hard_models(repeats: int) -> None:
+def untuned_options() -> dict[str, Any]:
     """The user's options always win, so giving HiGHS's defaults as options turns our tuning off."""
-    defaults, rows = Effort(highspy.Highs()).options(lean=False, has_gap=False), []
+    return Effort(highspy.Highs()).options(lean=False, has_gap=False)
+
+
+def hard_models(repeats: int) -> None:
+    defaults, rows = untuned_options(), []
     for name, size in (("facility location", (15, 40)), ("lot sizing", (6, 12))):
         options = [{"size": size, "points": 3, "solver_options": given} for given in ({}, defaults)]
         pairs = [[ours(name, **each) for each in options] for _ in range(repeats)]
