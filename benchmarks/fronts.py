@@ -113,11 +113,6 @@ def untuned_options() -> dict[str, Any]:
     return Effort(highspy.Highs()).options(lean=False, has_gap=False)
 
 
-def untuned_options() -> dict[str, Any]:
-    """The user's options always win, so giving HiGHS's defaults as options turns our tuning off."""
-    return Effort(highspy.Highs()).options(lean=False, has_gap=False)
-
-
 def hard_models(repeats: int) -> None:
     defaults, rows = untuned_options(), []
     for name, size in (("facility location", (15, 40)), ("lot sizing", (6, 12))):
