@@ -142,10 +142,9 @@ class ScalarizationBlock:
         """Each objective's weight, per unit of its own, in the optimality conditions of the solved problem."""
         prices = np.zeros((len(_ROW_FAMILIES), self._count))
         for family, name in zip(prices, _ROW_FAMILIES, strict=True):
-            rows = self.block.component(name)
-            for index, is_stated in enumerate(self._shown[name]):
-                if is_stated and rows[index].active:
-                    family[index] = max(-duals.get(rows[index], 0.0), 0.0)
+            for index, row in self.block.component(name).items():
+                if row.active:
+                    family[index] = max(-duals.get(row, 0.0), 0.0)
         prices *= self.cost_unit / self.scaling.unit
         return problem.weights + prices.sum(axis=0) + (prices[1] @ problem.rho) * problem.rho_weights
 
