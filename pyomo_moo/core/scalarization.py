@@ -10,7 +10,12 @@ import numpy as np
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import PreferenceError
 
-_LARGEST = sys.float_info.max
+_FINITE, _NONNEGATIVE = (-sys.float_info.max, sys.float_info.max), (0.0, sys.float_info.max)
+_BOUND = (-sys.float_info.max, math.inf)
+# A row for each field of a Scalarization.
+_LEAST, _MOST = np.array(
+    [_NONNEGATIVE, _FINITE, _NONNEGATIVE, _NONNEGATIVE, _BOUND, _NONNEGATIVE, _FINITE, _NONNEGATIVE]
+).T[:, :, None]
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -48,19 +53,17 @@ class Scalarization:
         goal_weights: Any = 0.0,
     ) -> None:
         given = (max_weights, reference, rho, rho_weights, bounds, weights, goals, goal_weights)
-        sizes = [np.size(entry) for entry in given]
+        names, sizes = self.__dataclass_fields__, [1 if type(entry) is float else np.size(entry) for entry in given]
         table = np.empty((len(given), max(sizes)))
-        for row, name, entry, size in zip(table, self.__dataclass_fields__, given, sizes, strict=True):
+        for row, name, entry, size in zip(table, names, given, sizes, strict=True):
             if size not in (1, len(row)):
                 raise PreferenceError(f"A Scalarization's `{name}` has {size} entries, others {len(row)}.")
             row[:] = entry
-            object.__setattr__(self, name, row)
-        for name, numbers in zip(self.__dataclass_fields__, table.tolist(), strict=True):
-            least = 0.0 if name.endswith(("weights", "rho")) else -_LARGEST
-            most = math.inf if name == "bounds" else _LARGEST
-            if not all(least <= number <= most for number in numbers):
-                raise PreferenceError(f"A Scalarization's `{name}` cannot be {numbers}.")
-        if not (self.max_weights.any() or self.weights.any() or self.goal_weights.any()):
+            vars(self)[name] = row
+        if not (allowed := (table >= _LEAST) & (table <= _MOST)).all():
+            name = list(names)[allowed.all(axis=1).argmin()]
+            raise PreferenceError(f"A Scalarization's `{name}` cannot be {getattr(self, name).tolist()}.")
+        if not np.count_nonzero(self.max_weights + self.weights + self.goal_weights):
             raise PreferenceError("Nothing is minimised: give a positive `max_weights`, `weights` or `goal_weights`.")
 
 
@@ -82,13 +85,13 @@ def bounded_in(problem: Scalarization) -> np.ndarray:
 
 def involved_in(problem: Scalarization) -> np.ndarray:
     """The objectives that occur in the problem."""
-    augmented = (problem.max_weights * problem.rho).any()
+    augmented = problem.max_weights @ problem.rho > 0
     return (problem.max_weights + problem.weights + problem.goal_weights > 0) | bounded_in(problem) | augmented
 
 
 def achievement(problem: Scalarization, objectives: Vector) -> float:
     """The least z that a point needs."""
-    if not problem.max_weights.any():
+    if not np.count_nonzero(problem.max_weights):
         return 0.0
     excess = objectives - problem.reference
     terms = problem.max_weights * (excess + problem.rho * (problem.rho_weights @ excess))
@@ -118,4 +121,6 @@ class Ranking:
 
 def only(index: int, count: int) -> Vector:
     """Weights that single out one objective."""
-    return np.eye(count)[index]
+    weights = np.zeros(count)
+    weights[index] = 1.0
+    return weights

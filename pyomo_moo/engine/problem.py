@@ -74,7 +74,7 @@ class Problem:
         self.runner = Runner(program, self.model_class, self.users_gap.settings, self.budget, copy.reading.finished)
         self.multistart = Multistart(self.runner, self.settings)
         self._guided = self.runner.solver if isinstance(self.runner.solver, TakesGuide) else None
-        self._latest: Vector | None = None
+        self._latest: Answer | None = None
         if not self.model_class.linear:
             self.rescale(*sensitivity(self.runner, self.runner.initial))
 
@@ -129,17 +129,21 @@ class Problem:
         expected = self._expectation(scalarization) if box is None else None
 
         def solve_from(values: Vector | None) -> Answer:
-            if values is self._latest and self.model_class.continuous:
+            latest, self._latest = self._latest, None
+            goes_on = latest is not None and (values is None or values is latest.values)
+            if not self.model_class.linear:
+                at = self.runner.initial if values is None else values
+                outputs = (
+                    latest.outputs if latest and goes_on else self.runner.solver.measure(self.runner.filled(at)).outputs
+                )
+                self.formulation.start_at(scalarization, outputs)
+            if goes_on and self.model_class.continuous:
                 values = None  # the solver is there already, and knows the multipliers too
-            if not self.model_class.linear and (values is not None or self._latest is None):
-                at = self.runner.filled(self.runner.initial if values is None else values)
-                self.formulation.start_at(scalarization, self.runner.solver.measure(at).outputs)
-            self._latest = None
             answer = self.runner.run(
                 values, involved_in(scalarization), expected, box, gap / self.formulation.cost_unit
             )
             self._check(scalarization, answer)
-            self._latest = answer.values
+            self._latest = answer
             return answer
 
         cleared = self.scaling.clear_of_steps(scalarization.bounds)
@@ -150,7 +154,7 @@ class Problem:
             gap = max(gap, self.users_gap.state(scalarization, self.formulation))
         if box is None and self.model_class.integer and self.convex:
             start = best_start(scalarization, self.store, self.runner.solver, start)
-        elif box is None and self._guided is not None and (start is None or start is not self._latest):
+        elif box is None and self._guided is not None and (self._latest is None or start is not self._latest.values):
             self._guided.guide = StoreGuide(scalarization, self.store)
         self.runner.leftovers.clear()
         if stay_near and start is not None:

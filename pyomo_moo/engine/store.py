@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from pyomo_moo.core.arrays import Vector
-from pyomo_moo.core.scalarization import Scalarization
+from pyomo_moo.core.scalarization import Scalarization, bounded_in
 from pyomo_moo.core.solution import Point
 
 _SAME = 2.0**-42  # numbers this close differ by rounding
@@ -63,10 +63,10 @@ class Store:
             self._thin_out()
 
     def prove(self, problem: Scalarization, least: float) -> None:
-        if problem.goal_weights.any():  # its value is flat beyond the goals, where it proves nothing
+        if np.count_nonzero(problem.goal_weights):  # its value is flat beyond the goals, where it proves nothing
             return
         self.keep(ProvedBound(problem, least))
-        if not (problem.bounds.min() < np.inf or problem.max_weights.any()):
+        if not (np.count_nonzero(problem.max_weights) or np.count_nonzero(bounded_in(problem))):
             self.support(problem.weights, least)
 
     def keep(self, bound: ProvedBound) -> None:
@@ -82,8 +82,8 @@ class Store:
         return self._least.get(_key(problem), -np.inf)
 
     def support(self, weights: Vector, level: float) -> None:
-        plane = np.append(weights, level)
-        if weights.any() and np.isfinite(level) and (key := _rounded(plane)) not in self._known:
+        plane = np.concatenate([weights, [level]])
+        if np.count_nonzero(weights) and math.isfinite(level) and (key := _rounded(plane)) not in self._known:
             self._planes.append(plane)
             self._known.add(key)
 
@@ -123,11 +123,11 @@ class Store:
 def value_at(problem: Scalarization, levels: Vector) -> Vector:
     """The problem's objective at a point, or at each row of `levels`, whatever its bounds."""
     value = levels @ problem.weights
-    if (in_max := problem.max_weights > 0).any():
+    if np.count_nonzero(problem.max_weights):
         excess = levels - problem.reference
         terms = problem.max_weights * (excess + np.multiply.outer(excess @ problem.rho_weights, problem.rho))
-        value = value + terms[..., in_max].max(axis=-1)
-    if problem.goal_weights.any():
+        value = value + terms[..., problem.max_weights > 0].max(axis=-1)
+    if np.count_nonzero(problem.goal_weights):
         value = value + np.maximum(levels - problem.goals, 0) @ problem.goal_weights
     return value
 

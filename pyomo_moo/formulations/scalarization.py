@@ -43,13 +43,14 @@ class ScalarizationBlock:
         self._count = count = len(minimised)
         block.objectives = pyo.RangeSet(0, count - 1)
         for name in _PARAMS if lifted else _PARAMS[:-2]:
-            block.add_component(name, pyo.Param(block.objectives, initialize=1.0, mutable=True, within=pyo.Reals))
-        block.z_weight = pyo.Param(initialize=1.0, mutable=True)
+            block.add_component(name, pyo.Param(block.objectives, initialize=1.0, mutable=True, within=pyo.Any))
+        block.z_weight = pyo.Param(initialize=1.0, mutable=True, within=pyo.Any)
         self._params = {param.local_name: list(param.values()) for param in block.component_objects(pyo.Param)}
         block.z = pyo.Var(range(1), dense=False, initialize=0.0)
         block.shortfall = pyo.Var(block.objectives, dense=False, within=pyo.NonNegativeReals, initialize=0.0)
         for name in _ROW_FAMILIES:
             block.add_component(name, pyo.Constraint(block.objectives))
+        self._rows: dict[str, dict[int, Any]] = {name: {} for name in _ROW_FAMILIES}  # Pyomo's lookups are slow
         block.objective = pyo.Objective(expr=0)
         self._in_objective: set[int] = set()
         self.cost_unit = 1.0
@@ -70,6 +71,7 @@ class ScalarizationBlock:
         """Put every term in now, because a compiled solver does not notice when an expression is replaced."""
         for variable in (self.block.z[0], *(self.block.shortfall[i] for i in self.block.objectives)):
             _hold_at_zero(variable, not self._lifted)
+        self._shown.pop("free", None)
         self._write_objective(set(range(self._count)))
 
     def rescale(self, unit: Vector, offset: Vector) -> None:
@@ -105,10 +107,11 @@ class ScalarizationBlock:
         size = len(self.block.z) + len(self.block.shortfall)
         for name, wanted in zip(_ROW_FAMILIES, (in_max & ~augmented, augmented, bounded, in_goals), strict=True):
             self._switch(name, wanted)
-        for z in self.block.z.values():
-            _hold_at_zero(z, not has_max)
-        for index, shortfall in self.block.shortfall.items():
-            _hold_at_zero(shortfall, not in_goals[index])
+        if self._is_new("free", [has_max, *in_goals.tolist()]):
+            for z in self.block.z.values():
+                _hold_at_zero(z, not has_max)
+            for index, shortfall in self.block.shortfall.items():
+                _hold_at_zero(shortfall, not in_goals[index])
 
         weighted = set(np.flatnonzero(problem.weights).tolist())
         if not weighted <= self._in_objective or len(self.block.z) + len(self.block.shortfall) > size:
@@ -125,6 +128,7 @@ class ScalarizationBlock:
             self._assign(name, np.zeros(self._count))
         for variable in (*self.block.z.values(), *self.block.shortfall.values()):
             _hold_at_zero(variable, True)
+        self._shown.pop("free", None)
         if self._lifted:
             self._link(nowhere, np.ones(self._count, dtype=bool))
 
@@ -142,7 +146,7 @@ class ScalarizationBlock:
         """Each objective's weight, per unit of its own, in the optimality conditions of the solved problem."""
         prices = np.zeros((len(_ROW_FAMILIES), self._count))
         for family, name in zip(prices, _ROW_FAMILIES, strict=True):
-            for index, row in self.block.component(name).items():
+            for index, row in self._rows[name].items():
                 if row.active:
                     family[index] = max(-duals.get(row, 0.0), 0.0)
         prices *= self.cost_unit / self.scaling.unit
@@ -164,27 +168,29 @@ class ScalarizationBlock:
         self._assign("offset", self.scaling.offset)
         # Nothing would hold down the y of an unused nonlinear objective, and a barrier method would chase it.
         linked = (involved | ~optional).tolist()
-        if linked != self._shown.get("link"):
-            self._shown["link"] = linked
+        if self._is_new("link", linked):
             for i, flag in enumerate(linked):
                 _set_active(self.block.link[i], flag)
                 _hold_at_zero(self.block.y[i], not flag)
 
+    def _is_new(self, name: str, wanted: list[Any]) -> bool:
+        """Whether the Block shows something else under this name. From now on it is taken to show `wanted`."""
+        shown, self._shown[name] = self._shown.get(name), wanted
+        return shown != wanted
+
     def _assign(self, name: str, values: Vector) -> None:
         numbers = values.tolist()
-        if numbers != self._shown.get(name):
-            self._shown[name] = numbers
+        if self._is_new(name, numbers):
             for param, number in zip(self._params[name], numbers, strict=True):
                 param.set_value(number)
 
     def _switch(self, name: str, wanted: np.ndarray) -> None:
         flags = wanted.tolist()
-        if flags != self._shown.get(name):
-            self._shown[name] = flags
-            rows = self.block.component(name)
+        if self._is_new(name, flags):
+            rows = self._rows[name]
             for i, flag in enumerate(flags):
                 if flag and i not in rows:
-                    rows[i] = self._row(name, i)
+                    rows[i] = self.block.component(name).add(i, self._row(name, i))
                 if i in rows:
                     _set_active(rows[i], flag)
 

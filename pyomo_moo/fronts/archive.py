@@ -24,7 +24,7 @@ class Archive:
         if len(kept) < len(self.points):
             self.points, self.levels = [self.points[position] for position in kept], self.levels[kept]
         self.points.append(point)
-        self.levels = np.vstack([self.levels, levels])
+        self.levels = np.concatenate([self.levels, levels[None]])
         return True
 
     def values(self, positions: Iterable[int]) -> tuple[Vector, ...]:

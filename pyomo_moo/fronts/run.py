@@ -4,7 +4,7 @@ import time
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
@@ -116,14 +116,15 @@ class Run:
             search.learn(task, result)
         pool, ahead = self._pool, dict[bytes, Result]()
         asked: set[bytes] = set()
+        first: list[Task] = []  # of an ordered search, the one whose result is to be learnt next
         while True:
-            first = next(search.tasks(()), None) if search.ordered else None
-            if first is not None and first.key in ahead:
-                self._learn(search, first, ahead.pop(first.key))
-                continue
-            if first is None and search.ordered:
+            if search.ordered and not (first := first or list(islice(search.tasks(()), 1))):
                 return search
-            wished = search.tasks(list(pool.running.values()))
+            if first and first[0].key in ahead:
+                task = first.pop()
+                self._learn(search, task, ahead.pop(task.key))
+                continue
+            wished = chain(first, search.tasks(list(pool.running.values())))
             fresh = (task for task in wished if task.key not in pool.running and task.key not in ahead)
             for task in islice(fresh, max(pool.size - len(pool.running), 0)):
                 self.problem.budget.check()

@@ -22,11 +22,13 @@ class Zones:
         self._points = np.vstack([self._points[~(point <= self._points).all(axis=1)], point])
         count = len(point)
         parts = np.where(np.eye(count, dtype=bool), point, self.upper[hit][:, None, :]).reshape(-1, count)
-        blocks = np.array_split(parts, 1 + len(parts) * self._points.size // _BLOCK)
-        new = np.vstack([block[self._is_maximal(block)] for block in blocks])
-        if empty is not None:
-            new = new[[not (upper <= empty).all(axis=1).any() for upper in new]]
-        self.upper = np.vstack([self.upper[~hit], new])
+        kept = [self.upper[~hit]]
+        size = max(_BLOCK // (self._points.size + (0 if empty is None else empty.size)), 1)
+        for start in range(0, len(parts), size):
+            block = parts[start : start + size]
+            block = block[self._is_maximal(block)]
+            kept.append(block if empty is None else block[~(block[:, None, :] <= empty).all(axis=2).any(axis=1)])
+        self.upper = np.concatenate(kept)
 
     def close(self, corner: Vector) -> None:
         """Drop the zones below a corner."""

@@ -51,8 +51,12 @@ def classify(model: Any, minimised: Sequence[Any], form: LinearForm | None = Non
     else:
         constraints = [form.rows[index] for index in form.curved_rows]
     bodies = [constraint.body for constraint in constraints]
-    degrees = [pyo.polynomial_degree(body) for body in bodies]
-    objective_degrees = [pyo.polynomial_degree(expression) for expression in minimised]
+    if form is None or form.error is not None:
+        degrees = [pyo.polynomial_degree(body) for body in bodies]
+    else:
+        degrees = list(form.row_survey.degrees.values())
+    known = {} if form is None else form.objective_survey.degrees
+    objective_degrees = [known[i] if i in known else pyo.polynomial_degree(f) for i, f in enumerate(minimised)]
     constraint_degree, objective_degree = (
         _highest([*degrees, int(form is not None and len(form.columns) > 0)]),
         _highest(objective_degrees),

@@ -15,7 +15,11 @@ def values_of(variables: Sequence[Any]) -> Vector:
 
 
 def variable_bounds(variables: Sequence[Any]) -> tuple[Vector, Vector]:
-    pairs = [(variable.value,) * 2 if variable.fixed else variable.bounds for variable in variables]
+    # The members of one Var mostly share their domain and bounds, which Pyomo takes long to combine.
+    keys = [id(x) if x.fixed else (id(x._domain), id(x._lb), id(x._ub)) for x in variables]
+    examples = dict(zip(keys, variables, strict=True))
+    known = {key: (x.value,) * 2 if x.fixed else x.bounds for key, x in examples.items()}
+    pairs = [known[key] for key in keys]
     lower, upper = np.array(pairs, dtype=float).reshape(-1, 2).T
     return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
 

@@ -91,7 +91,7 @@ def _gains_by_scip(program: Program, model_class: ModelClass) -> bool:
 def _at_edges(program: Program) -> dict[str, float]:
     """Ipopt's options for a model that reaches the edge of a domain, as `sqrt(x)` does at a bound of zero."""
     form = program.form
-    if not reaches_an_edge([*form.curved_objectives.values(), *form.curved_rows.values()]):
+    if not reaches_an_edge(term for terms in form.beyond_polynomials() for term in terms.values()):
         return {}
     # It must not overstep the bound. And where the slope is infinite at the optimum, it arrives but never stops.
     return {"bound_relax_factor": 0.0, "max_iter": min(200 + len(form.variables), 3000)}

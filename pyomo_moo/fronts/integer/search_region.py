@@ -46,6 +46,7 @@ class SearchRegion(Search):
         scaling, count = problem.scaling, len(ranges.ideal)
         self._stepped = scaling.step > 0
         self._step = np.where(self._stepped, scaling.step, _FINEST_STEP * scaling.unit)
+        self._parts = np.where(self._stepped, 1.0, 100.0)  # of a step, to which a level is rounded
         self._worst = self._levels(problem.extremes[1])
         self._zones = Zones(count)
         self._empty = np.where(np.eye(count, dtype=bool), 0.0, np.inf)  # nothing lies strictly below any of these
@@ -62,7 +63,7 @@ class SearchRegion(Search):
             return
         busy = [self._box_of(task) for task in running]
         upper, count = self._zones.upper, len(self._step)
-        sides = np.log(np.clip(np.minimum(upper, self._worst + 1), 1, 1e18))
+        sides = np.log(np.maximum(np.minimum(upper, np.minimum(self._worst + 1, 1e18)), 1))
         volumes = sides.sum(axis=1, keepdims=True) - sides
         free = np.ones(len(upper), dtype=bool)
         for box in busy:
@@ -98,7 +99,7 @@ class SearchRegion(Search):
             self._add(result.point)
         if not claimed:
             self._doubt = "A solve ended at a limit before it had proved its optimum, so points may be missing."
-        self._empty = np.vstack([self._empty, corner])
+        self._empty = np.concatenate([self._empty, corner[None]])
         self._zones.close(corner + _ROUNDING)
 
     def points(self) -> list[Point]:
@@ -145,7 +146,7 @@ class SearchRegion(Search):
 
     def _levels(self, objectives: Vector) -> Vector:
         levels = (objectives - self._ranges.ideal) / self._step
-        return np.where(self._stepped, levels.round(), levels.round(2))
+        return np.rint(levels * self._parts) / self._parts
 
     def _task(self, box: Vector, index: int) -> Task:
         """Minimise one objective below the box's bounds on the others, and break the ties by their sum."""

@@ -57,7 +57,8 @@ def is_convex_problem(minimised: Iterable[Any], rows: Iterable[Any]) -> bool:
     def is_convex(objective: Any) -> bool:
         return Quadratic(objective).is_convex() if polynomial_degree(objective) == 2 else shape_of(objective).convex
 
-    return with_deep_stack(lambda: all(map(is_convex, minimised)) and all(map(holds, rows)))
+    # Rows come first, since a nonlinear equation settles the matter at once.
+    return with_deep_stack(lambda: all(map(holds, rows)) and all(map(is_convex, minimised)))
 
 
 class Curvature:

@@ -105,9 +105,9 @@ class PrivateCopy:
         )
         self._restate(reading.changes)
         form = reading.form
-        curved_rows = [form.rows[index] for index, term in form.curved_rows.items() if _may_have_kinks(term)]
-        is_polynomial = not curved_rows and not any(map(_may_have_kinks, form.curved_objectives.values()))
-        if not is_polynomial and (kinks := Kinks(form.objectives, curved_rows, widest_ranges(self.cut))):
+        objectives, rows = form.beyond_polynomials()
+        curved_rows = [form.rows[index] for index in rows]
+        if (objectives or rows) and (kinks := Kinks(form.objectives, curved_rows, widest_ranges(self.cut))):
             kinks.attach(self.model)
             self._restate(kinks.rows)
             reading.read_again(self.model, self.all_variables(), kinks.objectives)
@@ -142,10 +142,6 @@ def read_bounds(given: Any, objectives: Objectives) -> Vector | None:
             raise PreferenceError(f"The bound of {name!r} must be a number, but is {entry!r}.")
     levels = objectives.flip([np.nan if entry is None else entry for entry in entries] or np.nan)
     return np.where(np.isfinite(levels), levels, np.inf) if np.isfinite(levels).any() else None
-
-
-def _may_have_kinks(term: Any) -> bool:
-    return not term.is_numeric_type() or pyo.polynomial_degree(term) is None
 
 
 def _check_fixed_values(variables: list[Any]) -> None:

@@ -49,7 +49,7 @@ class Scaling:
         step, offset, cleared = self.step[stepped], self.offset[stepped], bounds.copy()
         steps = (bounds[stepped] - offset) / step
         halfway = offset + step * (np.floor(steps + _ON_A_STEP) + 0.5)
-        cleared[stepped] = np.where(np.abs(steps - np.round(steps)) <= _ON_A_STEP, bounds[stepped], halfway)
+        cleared[stepped] = np.where(np.abs(steps - np.rint(steps)) <= _ON_A_STEP, bounds[stepped], halfway)
         return cleared
 
     def resolution(self, levels: Vector | float) -> Vector:

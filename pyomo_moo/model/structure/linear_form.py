@@ -14,6 +14,7 @@ from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import ModelError
 from pyomo_moo.core.recursion import with_deep_stack
 from pyomo_moo.model.structure.standard_form import standard_form
+from pyomo_moo.model.structure.survey import Survey
 from pyomo_moo.model.variable_arrays import integrality, variable_bounds
 
 Sides = tuple[Any, Any, Any]  # a row's lower bound, body and upper bound
@@ -64,11 +65,18 @@ class LinearForm:
         return np.isin(np.arange(len(self.rows)), list(self.curved_rows))
 
     @cached_property
+    def row_survey(self) -> Survey:
+        return Survey(self.curved_rows)
+
+    @cached_property
+    def objective_survey(self) -> Survey:
+        return Survey(self.curved_objectives)
+
+    @cached_property
     def in_curved_terms(self) -> np.ndarray:
         """For each column."""
-        found = np.zeros(len(self.variables), dtype=bool)
-        for expression in (*self.curved_rows.values(), *self.curved_objectives.values()):
-            found[self.columns_in(expression)] = True
+        keys, found = self.row_survey.variables | self.objective_survey.variables, np.zeros(len(self.variables), bool)
+        found[[self.column[key] for key in keys if key in self.column]] = True
         return found
 
     @cached_property
@@ -76,6 +84,14 @@ class LinearForm:
         """For each column."""
         in_rows = np.bincount(self.columns, minlength=len(self.variables)) > 0
         return np.asarray(in_rows | self.costs.any(axis=0) | self.in_curved_terms)
+
+    def beyond_polynomials(self) -> tuple[dict[int, Any], dict[int, Any]]:
+        """Those of `curved_objectives` and of `curved_rows` that may have a kink, a root or a quotient."""
+        objectives, rows = (
+            {index: terms[index] for index, degree in survey.degrees.items() if degree is None}
+            for terms, survey in ((self.curved_objectives, self.objective_survey), (self.curved_rows, self.row_survey))
+        )
+        return objectives, rows
 
     def columns_in(self, expression: Any) -> list[int]:
         keys = map(id, identify_variables(expression, include_fixed=False))
@@ -90,6 +106,7 @@ class LinearForm:
 
     def read_objectives(self, objectives: Sequence[Any]) -> None:
         """At the present values of their Params."""
+        vars(self).pop("objective_survey", None)
         self.objectives = list(objectives)
         self.costs: Any = np.zeros((len(objectives), len(self.variables)))
         self.constants = np.zeros(len(objectives))

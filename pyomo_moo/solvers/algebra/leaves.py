@@ -18,7 +18,7 @@ ONE = 0  # the slot that holds 1
 def number(expression: Any) -> float:
     """The present value of an expression, or NaN where it has none."""
     try:
-        return float(value(expression, exception=False))
+        return float(expression if expression.__class__ in native_types else value(expression, exception=False))
     except (ArithmeticError, TypeError, ValueError):
         return math.nan
 
@@ -84,9 +84,9 @@ class Leaves:
         """The value of every slot, with the live ones read afresh."""
         if len(self._array) != len(self._numbers):
             self._array, self._watcher = np.array(self._numbers), ParamWatcher()
-        self._watcher.look_at(self._params)
-        for slot, read in self._readers:
-            self._array[slot] = read(self._array)
+        if self._watcher.look_at(self._params):
+            for slot, read in self._readers:
+                self._array[slot] = read(self._array)
         return self._array
 
     def _value(self, node: Any, known: Vector) -> float:

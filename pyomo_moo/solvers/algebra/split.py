@@ -27,12 +27,18 @@ class LiveMatrix:
         self._coefficients = table[:, 2].copy()
         places, self._place = np.unique(columns * height + rows, return_inverse=True)
         self.columns, self.rows = np.divmod(places, max(height, 1))
+        self._constant_entries: Vector | None = None
+        if (self._slots == ONE).all():
+            self._constant_entries = self.entries(np.ones(1))
+
+    def entries(self, numbers: Vector) -> Vector:
+        if self._constant_entries is not None:
+            return self._constant_entries
+        return _added_up(self._place, self._coefficients * numbers[self._slots], len(self.rows))
 
     def nonzeros(self, numbers: Vector, row_weights: Vector) -> Vector:
         """The entries, each times its row's weight. A weight of zero also wipes out an undefined entry."""
-        entries = np.bincount(self._place, self._coefficients * numbers[self._slots], len(self.rows))
-        weights = row_weights[self.rows]
-        return np.where(weights == 0, 0.0, entries) * weights
+        return _weighted(self.entries(numbers), row_weights[self.rows])
 
 
 class Split:
@@ -53,24 +59,26 @@ class Split:
         self.linear = LiveMatrix(self._linear, self.height)
         self.nonlinear = LiveMatrix(self._nonlinear, self.height)
         self.constant = LiveMatrix(self._constant, self.height)
+        self._ones = np.ones(len(self.constant.rows))
         del self._linear, self._nonlinear, self._constant, self._term_index
 
     def sums(self, numbers: Vector, weights: Vector, x: Vector, terms: Vector) -> tuple[Vector, Vector]:
         """The value of each weighted row, and its size, given the values of the terms."""
-        total, size = np.zeros(self.height), np.zeros(self.height)
-        parts = ((self.linear, x, self._is_integer), (self.nonlinear, terms, False), (self.constant, np.ones(1), True))
-        for matrix, factors, is_exact in parts:
-            if len(matrix.rows):
-                entries = matrix.nonzeros(numbers, weights)
-                summands = entries * np.where(entries == 0, 0.0, factors[matrix.columns])
-                total += np.bincount(matrix.rows, summands, self.height)
-                size += np.bincount(matrix.rows, active_sizes(summands, is_exact), self.height)
-        return total, size
+        rows, size_shares = self._summand_layout
+        entries = np.concatenate([matrix.entries(numbers) for matrix in (self.linear, self.nonlinear, self.constant)])
+        factors = np.concatenate([x[self.linear.columns], terms[self.nonlinear.columns], self._ones])
+        summands = _weighted(factors, _weighted(entries, weights[rows]))
+        sizes = np.abs(summands) * size_shares
+        return _added_up(rows, summands, self.height), _added_up(rows, sizes, self.height)
 
     @cached_property
-    def _is_integer(self) -> np.ndarray:
+    def _summand_layout(self) -> tuple[np.ndarray, Vector]:
+        """For the linear, nonlinear and constant summands: the row of each, and its share in that row's size."""
         columns, places = np.unique(self.linear.columns, return_inverse=True)
-        return integrality([self._leaves.variables[column] for column in columns.tolist()])[places]
+        is_integer = integrality([self._leaves.variables[column] for column in columns.tolist()])[places]
+        is_exact = np.concatenate([is_integer, np.zeros(len(self.nonlinear.rows)), self._ones]).astype(bool)
+        rows = np.concatenate([self.linear.rows, self.nonlinear.rows, self.constant.rows])
+        return rows, active_sizes(np.ones(len(rows)), is_exact)
 
     def _descend(self, row: int, parts: list[_Part]) -> list[_Part]:
         """File the parts that cannot be split, and return the pieces of the others."""
@@ -128,6 +136,14 @@ class Split:
         if self._leaves.dependence(factor) == CONSTANT:
             return node, coefficient * self._leaves.constant(factor), slot
         return node, coefficient, self._leaves.product(slot, self._leaves.slot(factor))
+
+
+def _weighted(numbers: Vector, weights: Vector) -> Vector:
+    return np.where(weights == 0, 0.0, numbers) * weights
+
+
+def _added_up(places: np.ndarray, numbers: Vector, count: int) -> Vector:
+    return np.bincount(places, numbers, count).astype(float, copy=False)  # without numbers, the sums are integers
 
 
 def _merged(parts: list[_Part]) -> list[_Part]:

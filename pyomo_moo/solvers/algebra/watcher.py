@@ -1,25 +1,34 @@
 """Follows the values of live Params, so that only what has changed is read again."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any
 
 from pyomo.core.expr.visitor import identify_mutable_parameters
 
+_UNSEEN = object()
+
 
 class ParamWatcher:
     def __init__(self) -> None:
-        self._seen: dict[int, tuple[Any, Any]] = {}  # each Param with its last value; holding it keeps its id unique
+        self._params: Sequence[Any] = ()
+        self._held: dict[int, Any] = {}  # every Param ever seen, which keeps its id unique
+        self._seen: dict[int, Any] = {}  # each Param's last value
         self._dependents: dict[int, list[int]] = defaultdict(list)
         self._watched: dict[int, Any] = {}
         self._stale: set[int] = set()
 
-    def look_at(self, params: Iterable[Any]) -> None:
-        for param in params:
-            key, value = id(param), param()
-            if key not in self._seen or self._seen[key][1] != value:
-                self._seen[key] = (param, value)
-                self._stale.update(self._dependents.get(key, ()))
+    def look_at(self, params: Sequence[Any]) -> bool:
+        """Returns whether any has changed."""
+        seen = self._seen
+        if params is not self._params:
+            self._params = params
+            self._held |= {id(param): param for param in params}
+        changed = {id(param): now for param in params if (now := param()) != seen.get(id(param), _UNSEEN)}
+        seen |= changed
+        for key in changed:
+            self._stale.update(self._dependents.get(key, ()))
+        return bool(changed)
 
     def follow(self, owner: Any, expression: Any) -> bool:
         """Take this owner as read. Returns whether its expression has a live Param."""

@@ -21,7 +21,10 @@ OPTIONS = {
 }
 _NEAR = {"bound_push": 1e-6, "bound_frac": 1e-6, "slack_bound_push": 1e-6, "slack_bound_frac": 1e-6}
 _ATTEMPTS: dict[str, dict[str, Any]] = {
-    "cold": {"diverging_iterates_tol": 1e15},  # beyond this Ipopt only creeps
+    "cold": {
+        "diverging_iterates_tol": 1e15,  # beyond this Ipopt only creeps
+        "min_refinement_steps": 0,  # a step is still refined where its residual asks for it
+    },
     "warm": {
         "warm_start_init_point": "yes",
         # A small fixed barrier makes a step a tenth faster, but cost a three-objective front 70% more solves.

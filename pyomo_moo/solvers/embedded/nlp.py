@@ -100,6 +100,8 @@ class Nlp:
 
     def static_violations(self, x: Vector) -> Vector:
         """By row, with zero for the live ones."""
+        if len(self.rows) == len(self.live.rows):
+            return np.zeros(len(self.rows))
         bodies, sizes = self.constraints.evaluate(self._static_numbers, self._static, x, self.unit)
         return np.where(self._static, row_violations(bodies, *self._row_bounds, sizes, self._row_unit), 0.0)
 

@@ -13,7 +13,7 @@ from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.recursion import with_deep_stack
 from pyomo_moo.model.variable_arrays import values_of
 from pyomo_moo.solvers.algebra.leaves import Leaves
-from pyomo_moo.solvers.algebra.live_members import LiveMembers
+from pyomo_moo.solvers.algebra.live_members import LiveBlocks, LiveMembers
 from pyomo_moo.solvers.algebra.variable_domains import VariableDomains
 from pyomo_moo.solvers.embedded.calls import Deadline, Iterate
 from pyomo_moo.solvers.embedded.engine import Engine
@@ -48,7 +48,8 @@ class EmbeddedSolver:
         self._box: tuple[Vector, Vector] | None = None
         with PauseGC():  # its full passes over a large model would make the set-up grow faster than the model
             self._static_rows = program.static_constraints()
-            live = LiveMembers.of(program)
+            self._blocks = LiveBlocks(program)
+            live = self._blocks.members()
             self._domains = VariableDomains(program.variables, live.variables, program.units.column)
             self._compile(live)
             self._output_leaves = Leaves(live_params=live.params)
@@ -66,7 +67,7 @@ class EmbeddedSolver:
             nlp = self._nlp
             instance = self._narrowed(nlp.instance())
             first = self._nearest_optimum(guide) if start is None else self._starting_at(start)
-            ending = self._engine.solve(instance, first, deadline)
+            ending = self._engine.solve(instance, self._with_released(first), deadline)
         point = ending.point
         if point is None or not (
             ending.status is Status.OPTIMAL or (ending.status is Status.LIMIT and is_feasible(nlp, instance, point.x))
@@ -145,6 +146,16 @@ class EmbeddedSolver:
         found = self._optima.at(self._outputs_at(values)) if self._keeps_optima else None
         return Iterate(self._read_columns(values)) if found is None else found.state
 
+    def _with_released(self, point: Iterate) -> Iterate:
+        """The live variables that were held when this optimum was found start at the values they have now."""
+        live = self._nlp.live.variables
+        for _, known, instance in self._recent:
+            if known is point:
+                x, held = point.x.copy(), np.flatnonzero(instance.lower[: len(live)] == instance.upper[: len(live)])
+                x[held] = values_of([live[column] for column in held.tolist()])
+                return replace(point, x=x)
+        return point
+
     def _compile(self, live: LiveMembers) -> None:
         self._nlp = Nlp(self._program.model, self._static_rows, live, self._factors)
         self._engine = Engine(self._nlp, self._options, tee=self._tee, integer=self._integer)
@@ -156,7 +167,7 @@ class EmbeddedSolver:
         self._write_values = self._domains.writer(self._nlp.variables)
 
     def _follow_live_members(self) -> None:
-        live = LiveMembers.of(self._program)
+        live = self._blocks.members()
         if not live.same_as(self._nlp.live):
             values = self._write_values(self._last.x)
             self._compile(live)

@@ -28,6 +28,7 @@ _LEAN: dict[str, Any] = {
     "mip_pscost_minreliable": 0,
     "mip_pool_soft_limit": 1,
     "mip_lp_age_limit": 1,
+    "mip_root_presolve_only": True,
     "presolve_mode": 1,
     "presolve_reduction_limit": -1,
     "parallel": "off",  # threads that wait for each other cost more than such a solve

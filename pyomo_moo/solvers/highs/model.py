@@ -12,7 +12,7 @@ import numpy as np
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import ModelError
 from pyomo_moo.model.structure.linear_form import Terms, evaluated_sides, net_sides
-from pyomo_moo.solvers.algebra.live_members import LiveMembers
+from pyomo_moo.solvers.algebra.live_members import LiveBlocks
 from pyomo_moo.solvers.algebra.watcher import ParamWatcher
 from pyomo_moo.solvers.highs.costs import CompiledCosts
 from pyomo_moo.solvers.highs.scaled_form import ScaledForm
@@ -39,7 +39,7 @@ class HighsModel:
         written = program.form
         self.watcher = ParamWatcher()
         self.has_integers = False  # that are free to move
-        self._program = program
+        self._program, self._blocks = program, LiveBlocks(program)
         self.used = np.zeros(len(form.unit), dtype=bool)
         self.used[written.columns] = True
         self._is_integer_entry = form.integer[written.columns]
@@ -88,7 +88,7 @@ class HighsModel:
         return tuple(state.sides_in_force != _FREE for state in self._rows.values())
 
     def update(self) -> None:
-        self._live = LiveMembers.of(self._program)
+        self._live = self._blocks.members()
         self.watcher.look_at(self._live.params)
         for variable in self._live.variables:
             self._update_column(variable)
@@ -124,7 +124,9 @@ class HighsModel:
     def box_around(self, values: Vector) -> tuple[Vector, Vector]:
         """The bounds of every column, with the integers held at these values and the unused ones near zero."""
         form, (lower, upper) = self.form, np.zeros((2, self.highs.getNumCol()))
-        at = np.where(self.used, np.where(form.integer, values, np.nan), np.clip(0, *self.box))
+        at = np.where(
+            self.used, np.where(form.integer, values, np.nan), np.minimum(np.maximum(self.box[0], 0), self.box[1])
+        )
         lower[: len(at)], upper[: len(at)] = np.where(np.isnan(at), self.box, at)
         for key, bounds in self._bounds.items():
             if form.column[key] >= len(at):
