@@ -82,6 +82,49 @@ def test_a_flow_that_closes_a_balance_is_no_definition():
     assert not PrivateCopy(m).reading.changes
 
 
+def warehouse(periods, domain=pyo.NonNegativeReals, factor=1, limit="bound"):
+    m = pyo.ConcreteModel()
+    m.make = pyo.Var(range(periods), within=domain, bounds=(0, 3))
+    m.stock = pyo.Var(range(periods), bounds=(0 if limit == "bound" else None, None))
+    m.balance = pyo.Constraint(
+        range(periods), rule=lambda m, t: m.stock[t] == (m.stock[t - 1] if t else 0) + factor * (m.make[t] - 1 - t % 2)
+    )
+    if limit == "row":
+        m.in_stock = pyo.Constraint(range(periods), rule=lambda m, t: m.stock[t] >= 0)
+    m.holding = pyo.Objective(expr=sum(m.stock.values()))
+    m.buying = pyo.Objective(expr=sum((1 + t) * m.make[t] for t in m.make))
+    return m
+
+
+@pytest.mark.parametrize("limit", ["bound", "row"])
+@pytest.mark.parametrize(
+    ("periods", "domain", "factor"), [(12, pyo.Reals, 1), (800, pyo.Integers, 1), (800, pyo.Reals, 1e6)]
+)
+def test_a_stock_is_not_written_out_over_all_earlier_periods(periods, domain, factor, limit):
+    reading = PrivateCopy(warehouse(periods, domain, factor, limit)).reading
+    assert len(reading.form.columns) <= len(reading.written.columns)
+
+
+def test_a_long_sum_is_not_copied_into_every_hour():
+    m, hours = pyo.ConcreteModel(), range(600)
+    m.sold, m.size, m.fee = pyo.Var(hours, bounds=(0, 1)), pyo.Var(hours, bounds=(0, 1)), pyo.Var()
+    m.loss = pyo.Var(hours, bounds=(0, None))
+    m.fee_is = pyo.Constraint(expr=m.fee == sum(m.size.values()))
+    m.loss_is = pyo.Constraint(hours, rule=lambda m, t: m.loss[t] == m.fee + m.sold[t] - 2)
+    m.f, m.g = pyo.Objective(expr=sum(m.loss.values())), pyo.Objective(expr=-sum(m.sold.values()))
+    reading = PrivateCopy(m).reading
+    assert len(reading.form.columns) <= len(reading.written.columns)
+
+
+def test_a_stock_of_whole_pieces_keeps_the_front_complete():
+    plans = np.array(list(itertools.product(range(4), repeat=7)))
+    stocks = (plans - 1 - np.arange(7) % 2).cumsum(axis=1)
+    points = np.column_stack([stocks.sum(axis=1), plans @ np.arange(1, 8)])[(stocks >= 0).all(axis=1)]
+    efficient = [p for p in np.unique(points, axis=0) if not ((points <= p).all(1) & (points < p).any(1)).any()]
+    front = moo.pareto_front(warehouse(7, pyo.Integers), progress=False)
+    assert front.complete and front.points == approx(np.array(efficient))
+
+
 def test_a_convex_model_stays_convex_under_a_budget():
     m = pyo.ConcreteModel()
     m.x, m.cost = pyo.Var(bounds=(0, 4)), pyo.Var(within=pyo.NonNegativeReals)

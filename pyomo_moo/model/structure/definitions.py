@@ -38,10 +38,11 @@ class Definitions:
         self._form, self._inequalities = form, inequalities
         self._is_equation = form.row_lower == form.row_upper
         self._defines = _reads_as_definition(form)
+        # A whole variable is all of one objective, and in no other.
         alone = [index for index, costs in enumerate(form.costs) if np.count_nonzero(costs) == 1]
-        self._is_whole = form.costs[[index for index in alone if index not in form.curved_objectives]].any(axis=0)
-        self._is_whole &= np.count_nonzero(form.costs, axis=0) == 1
-        self._may_be_defined = self._is_whole | (np.bincount(form.columns, self._defines, len(form.variables)) > 0)
+        self.is_whole = form.costs[[index for index in alone if index not in form.curved_objectives]].any(axis=0)
+        self.is_whole &= np.count_nonzero(form.costs, axis=0) == 1
+        self._may_be_defined = self.is_whole | (np.bincount(form.columns, self._defines, len(form.variables)) > 0)
         self._may_be_defined &= ~(untouchable | form.integer)
         if (self._may_be_defined & form.costs.any(axis=0)).any():
             self._may_be_defined &= ~form.in_curved_terms
@@ -98,7 +99,7 @@ class Definitions:
         least, greatest = self._extremes(definition)
         lower, upper = form.lower[column], form.upper[column]
         if not (
-            self._is_whole[column] or self._defines[entry] if equations else self._must_bind(entry, least, greatest)
+            self.is_whole[column] or self._defines[entry] if equations else self._must_bind(entry, least, greatest)
         ):
             return
         self.by_column[column], self._is_taken[definition.row] = definition, True

@@ -10,9 +10,9 @@ import pyomo.environ as pyo
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.recursion import with_deep_stack
 from pyomo_moo.model.scale.units import Units, choose_units
-from pyomo_moo.model.structure.definitions import Definitions
 from pyomo_moo.model.structure.epigraphs import Epigraphs
 from pyomo_moo.model.structure.linear_form import LinearForm, Sides
+from pyomo_moo.model.structure.stocks import without_stocks
 from pyomo_moo.model.structure.substitution import DefinedValues, Substitution
 
 
@@ -37,11 +37,11 @@ class Reading:
         untouchable = (written.lower == written.upper) | (not see_through or written.error is not None)
         for sos in model.component_data_objects(pyo.SOSConstraint, active=True):
             untouchable[[written.column[id(x)] for x in sos.get_variables() if id(x) in written.column]] = True
-        definitions = Definitions(written, untouchable, inequalities=inequalities and not live_params)
+        definitions, bounds = without_stocks(written, untouchable, inequalities=inequalities and not live_params)
         self.form, self.defined = written, DefinedValues(variables, definitions)
         self.changes: list[tuple[Any, Sides | None]] = []
         if definitions:
-            substitution = with_deep_stack(lambda: Substitution(written, definitions, keep_params=live_params))
+            substitution = with_deep_stack(lambda: Substitution(written, definitions, bounds, keep_params=live_params))
             self.form = written.rewritten(substitution.rows, substitution.objectives)
             self.changes = [(written.rows[row], sides) for row, sides in substitution.rows.items()]
         self._untouchable, self._all_untouchable = untouchable, live_params or not see_through

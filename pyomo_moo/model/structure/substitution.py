@@ -1,21 +1,18 @@
 """A model's objectives and rows without their defined variables, and those variables' values afterwards."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.common.errors import InfeasibleConstraintException
-from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
 from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
 from pyomo.core.expr.visitor import replace_expressions
-from pyomo.repn import generate_standard_repn
 
 from pyomo_moo.core.arrays import Vector
-from pyomo_moo.model.model_class import is_convex_quadratic
-from pyomo_moo.model.structure.definitions import Definitions, linear_extremes
+from pyomo_moo.model.structure.definitions import Definitions
+from pyomo_moo.model.structure.implied_limits import Bounds
 from pyomo_moo.model.structure.linear_form import LinearForm, Sides
 from pyomo_moo.model.variable_arrays import assign
 
@@ -23,14 +20,16 @@ from pyomo_moo.model.variable_arrays import assign
 class Substitution:
     """`rows` has the new sides of each row that changes. A defining row is left to bound its sum, or is None."""
 
-    def __init__(self, form: LinearForm, definitions: Definitions, *, keep_params: bool) -> None:
-        """With `keep_params` the objectives' mutable Params stay in them."""
+    def __init__(
+        self, form: LinearForm, definitions: Definitions, bounds: Mapping[int, Bounds], *, keep_params: bool
+    ) -> None:
+        """`bounds` are those of the defined variables that need a row. `keep_params` spares the objectives' Params."""
         self._form, self._definitions = form, definitions
         self.objectives = [self._objective(index, keep_params) for index in range(len(form.objectives))]
         self.rows: dict[int, Sides | None] = {row: self._user(row) for row in definitions.users}
-        self._extremes: dict[int, Any] = {}
         for column, definition in reversed(definitions.by_column.items()):
-            self.rows[definition.row] = self._bounding(column)
+            kept = bounds.get(column)
+            self.rows[definition.row] = kept and (kept[0], self._expression({column: 1.0}), kept[1])
 
     def _objective(self, index: int, keep_params: bool) -> Any:
         form = self._form
@@ -49,21 +48,6 @@ class Substitution:
         linear = dict(zip(form.columns[entries].tolist(), form.coefficients[entries].tolist(), strict=True))
         body = self._expression(linear, 0.0, form.curved_rows.get(row))
         return _side(form.row_lower[row]), body, _side(form.row_upper[row])
-
-    def _bounding(self, column: int) -> Sides | None:
-        """The variable's bounds, as far as they do not follow from those of its parts, which have had their turn."""
-        form, definition = self._form, self._definitions.by_column[column]
-        inner = {j: a for j, a in definition.linear.items() if j in self._extremes}
-        extremes = definition.constant + linear_extremes(
-            form, {j: a for j, a in definition.linear.items() if j not in inner}
-        )
-        extremes += sum(np.sort(a * self._extremes[j]) for j, a in inner.items())
-        lower, upper = form.lower[column], form.upper[column]
-        for factor, term in definition.curved:
-            extremes += _curved_extremes(factor * term)
-        self._extremes[column] = np.array([max(extremes[0], lower), min(extremes[1], upper)])
-        lower, upper = _side(lower) if extremes[0] < lower else None, _side(upper) if extremes[1] > upper else None
-        return None if lower is None and upper is None else (lower, self._expression({column: 1.0}), upper)
 
     def _expression(self, linear: dict[int, float], constant: float = 0.0, curved: Any = None) -> Any:
         added, terms, curved_terms = self._definitions.expanded(linear)
@@ -147,16 +131,3 @@ def _value(expression: Any) -> float:
 
 def _side(bound: float) -> float | None:
     return float(bound) if math.isfinite(bound) else None
-
-
-def _curved_extremes(term: Any) -> Vector:
-    try:
-        least, greatest = compute_bounds_on_expr(term)
-    except (ArithmeticError, ValueError, KeyError, InfeasibleConstraintException):
-        least = greatest = None
-    extremes = np.array([-np.inf if least is None else least, np.inf if greatest is None else greatest], dtype=float)
-    if extremes[0] < 0 and pyo.polynomial_degree(term) == 2:  # intervals do not show that a variance is never negative
-        parts = generate_standard_repn(term)
-        if not parts.linear_vars and is_convex_quadratic(term):
-            extremes[0] = max(extremes[0], parts.constant)
-    return extremes

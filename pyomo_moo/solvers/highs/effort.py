@@ -12,7 +12,7 @@ import highspy
 # Asking at each node whether to stop costs a twentieth of a quick solve, so for this long the next one is not asked.
 UNWATCHED_SECONDS = 0.4
 _QUICK_MIP_SECONDS = 0.08
-_LEAN_SECONDS = 5.0  # of processor time, after which the solve begins again with HiGHS's own settings
+_LEAN_SECONDS = 2.5  # of processor time; a longer solve gains nothing, and begins again with HiGHS's own settings
 # With more rows no solve is quick, the lean presolve can take minutes, and beginning again repeats a long root LP.
 _MOST_ROWS = 5000
 _LEAN: dict[str, Any] = {
