@@ -163,3 +163,22 @@ def test_workers_and_a_journal_see_the_same_model(tmp_path):
     first = moo.pareto_front(picking(), workers=2, journal=tmp_path / "journal")
     again = moo.pareto_front(picking(), journal=tmp_path / "journal")
     assert first.points.tolist() == again.points.tolist() == front_of(SETS) and again.solves == 0
+
+
+def test_a_dear_slack_in_a_long_account_with_a_limit_gives_the_plain_answer():
+    def plant(with_account):
+        random, hours, m = np.random.default_rng(1), range(400), pyo.ConcreteModel()
+        load, price = random.uniform(50, 100, 400), random.uniform(40, 70, 400)
+        m.coal, m.gas, m.lost = (pyo.Var(hours, bounds=(0, most)) for most in (90, 70, None))
+        m.served = pyo.Constraint(hours, rule=lambda m, t: m.coal[t] + m.gas[t] + m.lost[t] == load[t])
+        paid = [30 * m.coal[t] + price[t] * m.gas[t] + 1e9 * m.lost[t] - 100 for t in hours]
+        if with_account:
+            m.debt = pyo.Var(hours, bounds=(0, None))
+            m.account = pyo.Constraint(hours, rule=lambda m, t: m.debt[t] == (m.debt[t - 1] if t else 0) + paid[t])
+        m.cost = pyo.Objective(expr=m.debt[399] if with_account else sum(paid))
+        m.co2 = pyo.Objective(expr=sum(m.coal[t] + 0.4 * m.gas[t] for t in hours))
+        return m
+
+    plain, written = moo.Driver(plant(False)), moo.Driver(plant(True))
+    assert written.ideal == approx(plain.ideal) and written.nadir == approx(plain.nadir)
+    assert written.current.objectives == approx(plain.current.objectives)

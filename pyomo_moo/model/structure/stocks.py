@@ -4,7 +4,6 @@ Written out, each limit would be a row over all earlier periods. The model would
 and a search over integers would lose the balances from which its cuts come.
 """
 
-
 import numpy as np
 
 from pyomo_moo.core.arrays import Vector

@@ -19,6 +19,8 @@ from pyomo_moo.solvers.highs.outcomes import Outcomes
 from pyomo_moo.solvers.interrupt import stop_requests
 from pyomo_moo.solvers.protocol import Guide, Measurement, Outcome, Program, SolverChoice, Status
 
+_MOST_PIVOTS_A_LINE = 20  # for each row and column; a solve takes about one
+
 
 class HighsSolver:
     name = "highs"
@@ -33,6 +35,9 @@ class HighsSolver:
         self._program = program
         self._initial = values_of(program.variables)
         self._model = HighsModel(program, self._highs)
+        if program.careful:  # on numbers that defeated the usual solve, the simplex method may circle without end
+            pivots = _MOST_PIVOTS_A_LINE * (self._highs.getNumRow() + self._highs.getNumCol() + 100)
+            self._options.suggest({"simplex_iteration_limit": pivots})
         engine, self._outcomes = Engine(self._model, self._options), Outcomes(self._model, self._initial)
         self._lp = LpSolves(self._model, engine, self._options)
         self._mip = MipSolves(self._model, engine, self._options, self._outcomes, program.careful)
