@@ -18,7 +18,7 @@ from pyomo_moo.formulations.blocks import attach
 from pyomo_moo.model.alpha_cut import cut_of
 from pyomo_moo.model.copying.cloning import clone
 from pyomo_moo.model.scale.units import extended_units
-from pyomo_moo.solvers.protocol import Program
+from pyomo_moo.solvers.protocol import Guide, Program, WeighsStarts
 
 T = TypeVar("T")
 
@@ -69,6 +69,12 @@ class AuxiliaryModel:
         self.runner = Runner(
             program, model_class, settings, self._problem.budget, self._problem.copy.reading.defined.completed
         )
+
+    def guide(self, guide: Guide) -> None:
+        """For the next solve, if this is an LP whose solves, or the problem's own, are long."""
+        solver, leader = self.runner.solver, self._problem.runner.solver
+        if self._problem.model_class.is_lp and isinstance(solver, WeighsStarts) and isinstance(leader, WeighsStarts):
+            solver.guide, solver.is_demanding = guide, solver.is_demanding or leader.is_demanding
 
     def solve(self, start: Vector | None = None) -> Answer:
         """`start` has the problem's values."""

@@ -13,7 +13,7 @@ from pyomo_moo.formulations.blocks import without_units
 from pyomo_moo.formulations.relaxation import Softened
 
 FOLDS = 36
-_FIRST_PIECES = 48  # making room for more costs a solver its basis
+_FIRST_PIECES = 64  # making room for more costs a solver its basis
 _ALIKE = 2.0**10  # rows whose units are within this factor share one Param for their penalty
 
 
@@ -65,11 +65,12 @@ class TangentPenaltyBlock(PenaltyBlock):
         block.piece = pyo.Var(pyo.Any, dense=False, bounds=(0, 0), initialize=0.0)
         block.slope = pyo.Param(pyo.Any, mutable=True, within=pyo.Reals)
         self._make_room(_FIRST_PIECES)
+        self._touching = np.empty((0, len(minimised)))
         block.objective.deactivate()
 
     def use_tangents(self, touching: Vector) -> None:
         """`touching` has a column per objective: the values of its excess at which the tangents touch, 0 among them."""
-        block = self.block
+        block, self._touching = self.block, touching
         if len(touching) > self._room:
             block.del_component(block.linear)
             self._make_room(2 * len(touching))
@@ -82,7 +83,12 @@ class TangentPenaltyBlock(PenaltyBlock):
         block.linear.total.activate()
         block.linear.objective.activate()
 
+    def distance_to_tangents(self, excess: Vector) -> Vector:
+        """For each objective, how far away the nearest one in use touches."""
+        return np.abs(self._touching - excess).min(axis=0, initial=np.inf)
+
     def use_squares(self) -> None:
+        self._touching = self._touching[:0]
         for piece in self.block.piece.values():
             piece.bounds = (0, 0)
         self.block.linear.total.deactivate()

@@ -169,6 +169,11 @@ class TakesGuide(Protocol):
 
 
 @runtime_checkable
+class WeighsStarts(TakesGuide, Protocol):
+    is_demanding: bool  # its solves have been long enough to gain by a guide
+
+
+@runtime_checkable
 class CanBeBrief(Protocol):
     is_brief: bool  # a search over integers that may keep a gap is given up, with LIMIT, unless it is quick
 

@@ -19,7 +19,7 @@ def fair_sizes(form: LinearForm, estimates: Units) -> tuple[Vector, Vector]:
     which are safer for solving but jump when a unit changes.
     """
     from scipy import sparse
-    from scipy.sparse.linalg import spsolve
+    from scipy.sparse.linalg import splu
 
     height, count, entries = len(form.rows), len(form.rows) + len(form.variables), np.flatnonzero(form.coefficients)
     each = np.tile(np.arange(len(entries)), 2)
@@ -34,7 +34,8 @@ def fair_sizes(form: LinearForm, estimates: Units) -> tuple[Vector, Vector]:
 
     normal = sparse.csc_array(terms.T @ terms + sparse.diags(weights.sum(axis=0)))
     pull = terms.T @ np.log(np.abs(form.coefficients[entries])) + (weights * anchors).sum(axis=0)
-    sizes = np.exp(spsolve(normal, pull))
+    # The matrix is positive definite. The general ordering would fill it in around the columns of capacities.
+    sizes = np.exp(splu(normal, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}).solve(pull))
     return sizes[:height], _without_prohibitive_terms(form, sizes[height:])
 
 

@@ -58,6 +58,7 @@ def run_rounds(plan: PenaltyRounds, problem: Problem, ranges: Ranges, start: Vec
     report = PenaltyReport(number, named, penalty, result.violation, certified, exact, least)
     if not result.feasible:  # within the user's tolerance, but perhaps beyond the front
         return replace(result.point, report=report)
+    problem.store.add(result.point)
     # A certified point minimises the sum whose weights are the penalty function's slopes there.
     slopes = plan.weights * (result.point.objectives - levels)
     solved = Scalarization(weights=slopes) if certified and problem.model_class.continuous else None

@@ -11,6 +11,7 @@ from pyomo_moo.core.ranges import Ranges
 from pyomo_moo.core.solution import Point
 from pyomo_moo.engine.auxiliary_model import AuxiliaryModel, compiled_once
 from pyomo_moo.engine.checks.answer import Answer
+from pyomo_moo.engine.penalty.guide import PenaltyGuide
 from pyomo_moo.engine.penalty.relaxed_copy import relax_copy
 from pyomo_moo.engine.problem import Problem
 from pyomo_moo.formulations.penalty import PenaltyBlock, TangentPenaltyBlock
@@ -25,6 +26,8 @@ _MET = 1e-5  # in the objective, whose slope is near 1 in those units
 # A feasible optimum stays one at any higher penalty, which would only drown the objectives. That befalls an
 # interior-point method early, so it tries these in turn.
 _STEEPEST = (1e2, 1e4, 1e6, 1e8, 1e10)
+# So close that the first solve does not overshoot, since the way back would cost as many pivots again.
+_FIRST_TANGENTS = np.linspace(0, 1, 21)  # in shares of a range
 _MOST_SOLVES = 200
 _ALLOWED = 1e-5  # a violation that is small, yet well above a solver's tolerance
 
@@ -100,7 +103,9 @@ class PenaltyRound:
         if not formulation.violations:
             return 0.0
         if isinstance(formulation, TangentPenaltyBlock):
-            formulation.use_tangents(np.outer([0, 1], self._excess(optimum.objectives)))
+            excess = self._excess(optimum.objectives)
+            if (formulation.distance_to_tangents(excess) > _TOUCHING).any():  # else the basis is at the optimum
+                formulation.use_tangents(np.outer([0, 1], excess))
             gains = self._gains_from(_ALLOWED, None)
         else:
             allowed = max(_ALLOWED, 1e-7 * len(self._compiled.slacks))  # a barrier leaves a little in every slack
@@ -160,18 +165,19 @@ class PenaltyRound:
 
         A QP's answer is accepted once that bound meets it, which as a rule takes one solve.
         """
-        touching = np.outer([0, 0.125, 0.25, 0.5, 1], np.full(len(self._unit), _RANGE))
+        touching = np.outer(_FIRST_TANGENTS, np.full(len(self._unit), _RANGE))
         proposed = self._as_quadratic(formulation) if self._compiled.takes_squares else None
         if proposed is not None:
             touching = np.vstack([touching, self._excess(proposed.outputs)])
-        start = None
+        start, padding = None, np.zeros(len(self._compiled.slacks))
+        self._auxiliary.guide(PenaltyGuide(self._problem.store, self._weights, self._levels, padding))
         for _ in range(_MOST_SOLVES):
             formulation.use_tangents(touching)
             answer = self._auxiliary.solve(start)
             if answer.optimal and proposed and abs(proposed.outcome.objective - answer.outcome.objective) <= _MET:
                 return self._result(proposed)
             result, excess = self._result(answer), self._excess(answer.outputs)
-            distance = np.abs(touching - excess).min(axis=0)
+            distance = formulation.distance_to_tangents(excess)
             if not answer.optimal or (distance <= _TOUCHING).all():
                 return result
             start, touching = result.point.values, np.vstack([touching, excess + np.outer([0, -0.5, 0.5], distance)])

@@ -71,6 +71,14 @@ class HighsSolver:
             self._lp.keep_basis(self._outputs_at(outcome.values / self._unit))
         return outcome
 
+    @property
+    def is_demanding(self) -> bool:
+        return self._lp.is_demanding
+
+    @is_demanding.setter
+    def is_demanding(self, known: bool) -> None:
+        self._lp.is_demanding = known
+
     def within(self, lower: Vector, upper: Vector) -> AbstractContextManager[None]:
         return self._model.within(lower / self._unit, upper / self._unit)
 
