@@ -70,9 +70,9 @@ def _rooms(problem: Problem, point: Point, size: Vector) -> Iterator[Vector]:
     error = problem.runner.rounding
     if problem.model_class.linear and problem.model_class.integer:
         error = max(error, min(_ROWS_ADDED_UP * problem.runner.solver.measure(point.values).violation, _ROOM[-1]))
-    shares = np.unique(np.maximum(_LP_ROOM if problem.model_class.is_lp else _ROOM, error))
-    paid = np.abs(paid_dearly(problem.form, problem.units.prohibitive, point.values))
-    if problem.model_class.linear and paid.any():
+    shares = sorted({max(share, error) for share in (_LP_ROOM if problem.model_class.is_lp else _ROOM)})
+    may_pay = problem.model_class.linear and problem.units.prohibitive.any()
+    if may_pay and (paid := np.abs(paid_dearly(problem.form, problem.units.prohibitive, point.values))).any():
         ordinary = np.maximum(size - (1 - _OF_A_PAID_PRICE) * paid, problem.scaling.unit)
         yield from np.outer(shares, ordinary)
     yield from np.outer(shares, size)

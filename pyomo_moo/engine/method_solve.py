@@ -32,7 +32,8 @@ def solve_step(subproblem: Any, problem: Problem, ranges: Ranges, start: Vector 
         with suppress(InfeasibleError):  # the exact way says what is attainable
             if near := within_gap(subproblem, problem, ranges, problem.settings.gap, repair=repair):
                 return near
-    return with_gap(problem.store, carry_out(subproblem, problem, ranges, start, repair), ranges.span)
+    point = carry_out(subproblem, problem, ranges, start, repair)
+    return with_gap(problem.store, point, ranges.span) if problem.is_global else point
 
 
 @singledispatch

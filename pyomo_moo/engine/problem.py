@@ -254,6 +254,8 @@ class Problem:
 
     def _salvaged(self, scalarization: Scalarization) -> Point | None:
         """Store the feasible points at which failed solves have ended. Returns the best that meets the bounds."""
+        if not self.runner.leftovers:
+            return None
         points = [point for point in self._feasible(self.runner.leftovers) if np.isfinite(point.objectives).all()]
         for point in points:
             self.store.add(point)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from statistics import geometric_mean
 from typing import Any
 
 import numpy as np
@@ -88,7 +89,7 @@ class ScalarizationBlock:
         self._z_unit = 0.0
         if has_max:
             pull = np.where(in_max, problem.max_weights * unit, 1.0)
-            self._z_unit = float(np.exp(np.log(pull[in_max]).mean()))
+            self._z_unit = geometric_mean(pull[in_max].tolist())
             self._assign("reference", scaled(problem.reference))
             self._assign("slope", np.where(in_max, self._z_unit / pull, 1.0))
         weight, goal_weight = problem.weights * unit, problem.goal_weights * unit

@@ -1,6 +1,6 @@
 """Ctrl-C during a solve, without an exception passing through the solver's own code."""
 
-import signal
+import _signal as signal  # type: ignore[import-not-found]  # `signal` wraps each call in a slow search for an enum
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager

@@ -48,9 +48,9 @@ class Expectation:
         """A stored solution that is clearly better than an optimum with these objectives."""
         if not self.is_global or not len(self.store) or not np.isfinite(outputs).all():
             return None
-        problem, value = self.problem, value_at(self.problem, outputs)
-        levels = self.store.levels
-        if not ((value_at(problem, levels) < value) & (levels <= problem.bounds).all(axis=1)).any():
+        problem, levels = self.problem, self.store.levels
+        values = value_at(problem, np.concatenate([levels, [outputs - _NOISE * self.unit]]))  # the least noise there is
+        if values.argmin() == len(levels) or not ((values < values[-1])[:-1] & (levels <= problem.bounds).all(1)).any():
             return None
         margin, noise = self._noise
         value = value_at(problem, outputs - noise.min(axis=0))  # where goals are met, it is all rounding

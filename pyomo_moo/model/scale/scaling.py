@@ -43,8 +43,7 @@ class Scaling:
 
     def clear_of_steps(self, bounds: Vector) -> Vector:
         """The same bounds, each on a step or halfway between two. Beside a step, CBC's cuts take the optimum away."""
-        stepped = np.flatnonzero((self.step > 0) & np.isfinite(bounds))
-        if not len(stepped):
+        if not np.count_nonzero(self.step) or not len(stepped := np.flatnonzero((self.step > 0) & np.isfinite(bounds))):
             return bounds
         step, offset, cleared = self.step[stepped], self.offset[stepped], bounds.copy()
         steps = (bounds[stepped] - offset) / step

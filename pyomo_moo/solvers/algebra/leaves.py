@@ -67,6 +67,8 @@ class Leaves:
 
     def slot(self, node: Any) -> int:
         """Where `numbers` has the value of an expression without variables."""
+        if self.dependence(node) == LIVE and not node.is_expression_type():
+            return self._live_slot(id(node), lambda _: number(node(exception=False)))
         if self.dependence(node) == LIVE:
             return self._live_slot(id(node), lambda known: self._value(node, known))
         self._numbers.append(self.constant(node))

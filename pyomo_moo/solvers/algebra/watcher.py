@@ -2,32 +2,34 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import compress
+from operator import attrgetter, ne
 from typing import Any
 
 from pyomo.core.expr.visitor import identify_mutable_parameters
 
-_UNSEEN = object()
+_value_of = attrgetter("_value")  # a call of the Param takes ten times as long
 
 
 class ParamWatcher:
     def __init__(self) -> None:
         self._params: Sequence[Any] = ()
-        self._held: dict[int, Any] = {}  # every Param ever seen, which keeps its id unique
-        self._seen: dict[int, Any] = {}  # each Param's last value
+        self._values: list[Any] = []  # of those, when they were last looked at
+        self._seen: dict[int, Any] = {}  # holding each Param keeps its id unique
         self._dependents: dict[int, list[int]] = defaultdict(list)
         self._watched: dict[int, Any] = {}
         self._stale: set[int] = set()
 
     def look_at(self, params: Sequence[Any]) -> bool:
         """Returns whether any has changed."""
-        seen = self._seen
         if params is not self._params:
-            self._params = params
-            self._held |= {id(param): param for param in params}
-        changed = {id(param): now for param in params if (now := param()) != seen.get(id(param), _UNSEEN)}
-        seen |= changed
-        for key in changed:
-            self._stale.update(self._dependents.get(key, ()))
+            known = dict(zip(map(id, self._params), self._values, strict=True))
+            self._params, self._values = params, [known.get(id(param)) for param in params]
+            self._seen |= {id(param): param for param in params}
+        before, self._values = self._values, list(map(_value_of, params))
+        changed = list(compress(params, map(ne, before, self._values)))
+        for param in changed:
+            self._stale.update(self._dependents.get(id(param), ()))
         return bool(changed)
 
     def follow(self, owner: Any, expression: Any) -> bool:

@@ -49,4 +49,4 @@ class Outcomes:
 
 
 def columns_of(solution: Any) -> Vector:
-    return np.array(solution.col_value, dtype=float)
+    return np.fromiter(solution.col_value, dtype=float)
