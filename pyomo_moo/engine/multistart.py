@@ -1,7 +1,7 @@
 """Further seeded starts for a local solver on a non-convex model."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from pyomo_moo.core.errors import CancelledError, InfeasibleError, SolverError
 from pyomo_moo.engine.checks.answer import Answer
 from pyomo_moo.engine.checks.runner import Runner
 from pyomo_moo.engine.settings import Settings
+from pyomo_moo.solvers.protocol import CanBeRough
 
 _VALLEY = 0.05  # of the distance between a variable's bounds
 _TRIAL_STARTS = 12
@@ -66,7 +67,9 @@ class Multistart:
         ):
             return start
         near = np.clip([start - _VALLEY * width, start + _VALLEY * width], *self._runner.box)
-        values = self._runner.attempt(self._runner.solver, None, start, near).outcome.values
+        solver = self._runner.solver
+        with solver.roughly() if isinstance(solver, CanBeRough) else nullcontext():
+            values = self._runner.attempt(solver, None, start, near).outcome.values
         return start if values is None else values
 
     def _scattered_starts(self) -> Iterator[Vector]:

@@ -133,9 +133,7 @@ class Problem:
             goes_on = latest is not None and (values is None or values is latest.values)
             if not self.model_class.linear:
                 at = self.runner.initial if values is None else values
-                outputs = (
-                    latest.outputs if latest and goes_on else self.runner.solver.measure(self.runner.filled(at)).outputs
-                )
+                outputs = latest.outputs if latest and goes_on else self.runner.outputs_at(self.runner.filled(at))
                 self.formulation.start_at(scalarization, outputs)
             if goes_on and self.model_class.continuous:
                 values = None  # the solver is there already, and knows the multipliers too

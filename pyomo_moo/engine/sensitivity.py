@@ -15,7 +15,7 @@ def sensitivity(runner: Runner, values: Vector) -> tuple[Vector, Vector]:
     reach = 0.25 * np.minimum(upper - lower, np.maximum(runner.program.units.column_size, np.abs(centre)))
     shifts = np.random.default_rng(0).uniform(-1, 1, (3, len(centre))) * reach
     near = np.clip([centre, *(centre + shifts), *(centre - shifts)], lower, upper)
-    samples = np.ma.masked_invalid([runner.solver.measure(point).outputs for point in near])
+    samples = np.ma.masked_invalid([runner.outputs_at(point) for point in near])
     spread = (samples.max(axis=0) - samples.min(axis=0)).filled(0)
     middle = np.ma.median(samples, axis=0).filled(0)
     return np.where(spread > 1e-12 * np.abs(middle), spread, 1.0), middle

@@ -179,6 +179,18 @@ class CanBeBrief(Protocol):
 
 
 @runtime_checkable
+class CanBeRough(Protocol):
+    def roughly(self) -> AbstractContextManager[None]:
+        """In here a solve is only to find a start, so its optimum need not be accurate."""
+
+
+@runtime_checkable
+class EvaluatesOutputs(Protocol):
+    def outputs_at(self, values: Vector) -> Vector:
+        """Those of `measure`, without the cost of checking the rows."""
+
+
+@runtime_checkable
 class KnowsCurvature(Protocol):
     """A solver that can sometimes show an optimum to be the only one, which saves the solve that breaks ties."""
 

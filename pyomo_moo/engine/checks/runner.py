@@ -27,7 +27,7 @@ from pyomo_moo.model.model_class import ModelClass
 from pyomo_moo.model.scale.prohibitive import paid_dearly
 from pyomo_moo.model.scale.units import widest_row
 from pyomo_moo.model.variable_arrays import values_of
-from pyomo_moo.solvers.protocol import KnowsReducedCosts, Outcome, Program, Solver, Status
+from pyomo_moo.solvers.protocol import EvaluatesOutputs, KnowsReducedCosts, Outcome, Program, Solver, Status
 from pyomo_moo.solvers.selection import compile_program, searches_globally, stand_in
 
 
@@ -48,6 +48,9 @@ class Runner:
     ) -> None:
         """`finish` gives values to the variables that follow from a solver's point."""
         self.solver = compile_program(program, settings.choice, model_class)
+        self.outputs_at: Callable[[Vector], Vector] = lambda values: self.solver.measure(values).outputs
+        if isinstance(self.solver, EvaluatesOutputs):
+            self.outputs_at = self.solver.outputs_at
         self.program, self._settings, self._budget, self._finish = program, settings, budget, finish
         self.model_class = model_class
         self.leftovers: deque[Vector] = deque(maxlen=50)  # where failed solves have ended

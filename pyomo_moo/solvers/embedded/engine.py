@@ -22,7 +22,7 @@ class Engine:
         self._nlp, self._integer = nlp, integer
         self._solver = (Bonmin if integer else Ipopt)(nlp, options, tee)
 
-    def solve(self, instance: Instance, start: Iterate, deadline: Deadline) -> Ending:
+    def solve(self, instance: Instance, start: Iterate, deadline: Deadline, *, rough: bool = False) -> Ending:
         """The start is warm if it has duals. NaN in it stands for a variable without a value."""
         nlp = self._nlp
         if self._integer:
@@ -48,6 +48,8 @@ class Engine:
                 return Ending(Status.INFEASIBLE, f"The fixed values violate {nlp.rows[index].name!r}.")
         if nothing_to_choose:
             ending = self._only_point(reduced, x)
+        elif rough and isinstance(self._solver, Ipopt):
+            ending = self._solver.solve_roughly(reduced, x, deadline)
         else:
             ending = self._solver.solve(reduced, replace(start, x=x), deadline)
         if ending.point is None:

@@ -35,6 +35,7 @@ _ATTEMPTS: dict[str, dict[str, Any]] = {
         **{f"warm_start_{name}": push for name, push in _NEAR.items()},
     },
     "careful": {"mu_strategy": "adaptive", "mumps_pivtol": 1e-3},
+    "rough": {"tol": 1e-3, "compl_inf_tol": 1e-3, "fast_step_computation": "yes", "max_iter": 100},
     "probe": {"max_iter": 200},
 }
 # Pinned objectives leave enormous duals behind. Starting from those, MUMPS can spend minutes on one factorisation.
@@ -77,6 +78,11 @@ class Ipopt:
         if ending.status in (Status.FAILED, Status.LIMIT) and deadline.spent():
             return replace(ending, status=Status.LIMIT, message=deadline.reason())
         return ending
+
+    def solve_roughly(self, instance: Instance, x: Vector, deadline: Deadline) -> Ending:
+        """One attempt, whose ending is not examined."""
+        self._watch.deadline = deadline
+        return self._attempt("rough", _with_freedom(instance), Iterate(x))
 
     def _run(self, attempt: str, instance: Instance, start: Iterate) -> tuple[str, Iterate]:
         if attempt not in self._calls:

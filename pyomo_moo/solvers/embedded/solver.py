@@ -36,6 +36,7 @@ class EmbeddedSolver:
     """Ipopt, or Bonmin if `integer`. A new live member costs a recompilation; every other change is only numbers."""
 
     allowed_gap = 0.0
+    _is_rough = False
     guide: Guide | None = None
     _isolation: Isolation | None
 
@@ -67,7 +68,7 @@ class EmbeddedSolver:
             nlp = self._nlp
             instance = self._narrowed(nlp.instance())
             first = self._nearest_optimum(guide) if start is None else self._starting_at(start)
-            ending = self._engine.solve(instance, self._with_released(first), deadline)
+            ending = self._engine.solve(instance, self._with_released(first), deadline, rough=self._is_rough)
         point = ending.point
         if point is None or not (
             ending.status is Status.OPTIMAL or (ending.status is Status.LIMIT and is_feasible(nlp, instance, point.x))
@@ -93,6 +94,14 @@ class EmbeddedSolver:
         finally:
             self._box = None
 
+    @contextmanager
+    def roughly(self) -> Iterator[None]:
+        self._is_rough = True
+        try:
+            yield
+        finally:
+            self._is_rough = False
+
     def static_duals(self) -> Vector | None:
         duals = self._last.row_duals
         return None if duals is None else duals[len(self._nlp.live.rows) :]
@@ -108,6 +117,10 @@ class EmbeddedSolver:
         values = self._program.exact(values)
         violations = self._nlp.static_violations(self._read_columns(values))
         return self._domains.measurement(values, self._outputs_at(values), self._nlp.rows, violations)
+
+    def outputs_at(self, values: Vector) -> Vector:
+        outputs = self._outputs_at(self._program.exact(values))
+        return np.where(np.isfinite(outputs), outputs, np.nan)
 
     def is_isolated(self, values: Vector) -> bool:
         nlp = self._nlp

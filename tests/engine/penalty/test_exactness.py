@@ -7,6 +7,7 @@ from pytest import approx
 
 import pyomo_moo as moo
 from pyomo_moo.examples import energy, triangle
+from pyomo_moo.solvers.highs import lp
 from tests.models import printed, random_linear, two_objectives, values
 
 
@@ -99,3 +100,18 @@ def test_a_large_lp_with_hard_constraints_reports_the_penalty_from_which_soft_on
     )
     assert above.report.exact and above.objectives == approx(hard.objectives, rel=1e-4)
     assert not below.report.exact
+
+
+@pytest.mark.parametrize("penalty", [None, 1e-6])
+def test_a_start_from_the_stored_solutions_changes_no_answer(penalty, monkeypatch):
+    def answers():
+        driver, options = moo.Driver(energy.create_model(72)), {"normalize": True, "feasibility": 1e9}
+        wishes = ((1, 2, 3), (3, 1, 1), (1, 5, 1))
+        steps = [driver.step("objective_penalty", weights=each, penalty=penalty, **options) for each in wishes]
+        return np.array([[*values(step), step.report.least_penalty] for step in steps])
+
+    plain, held, held_first = answers(), [], lp.LpSolves._held_first
+    monkeypatch.setattr(lp, "_MANY_PIVOTS", 0)
+    monkeypatch.setattr(lp.LpSolves, "_held_first", lambda *given: (held.append(len(given[1])), held_first(*given))[1])
+    assert answers() == approx(plain, rel=1e-3)
+    assert max(held) > 2 * len(moo.Driver(energy.create_model(72)).current.variables)  # with the slacks

@@ -55,6 +55,27 @@ def test_follows_new_rows_and_objectives():
     assert [*outcome.values, *solver.measure(outcome.values).outputs] == approx([-1, 1, 25])
 
 
+def test_follows_a_member_that_takes_the_place_of_another():
+    program = parabolas()
+    live, x = program.model.live, program.model.x
+    live.inner = pyo.Block()
+    live.inner.cuts = pyo.Constraint([0, 1], rule={0: x >= 3})
+    solver = embedded(program)
+    assert solver.solve().values == approx([3])
+    del live.inner.cuts[0]
+    live.inner.cuts[1] = x <= 1
+    assert solver.solve().values == approx([1])
+
+
+def test_the_solve_after_a_rough_one_is_accurate():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(bounds=(0, 3), initialize=2)
+    solver = embedded(minimising(m, m.x + m.x**2))
+    with solver.roughly():
+        (rough,) = solver.solve().values
+    assert 1e-6 < rough < 1e-2 and solver.solve().values == approx([0], abs=1e-7)
+
+
 def test_a_pinned_objective_leaves_the_point_where_it_is():
     program = parabolas()
     solver, live = embedded(program), program.model.live
