@@ -1,10 +1,10 @@
 """What the formulations' Blocks have in common."""
 
-import sys
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.modeling import unique_component_name
+from pyomo.core.base.units_container import PyomoUnitsContainer, UnitsError
 from pyomo.core.expr.numeric_expr import SumExpression
 
 
@@ -24,10 +24,9 @@ def detached(expression: Any) -> Any:
 
 def units_of(expression: Any) -> Any:
     """An expression's physical units; None if it has none, or Pyomo cannot work them out."""
-    if "pint" not in sys.modules:  # then no model has units, and asking would import pint
+    # `pyo.units` takes this class when it is first used. Until then no model has units, and asking would load pint.
+    if type(pyo.units) is not PyomoUnitsContainer:
         return None
-    from pyomo.core.base.units_container import UnitsError
-
     try:
         units = pyo.units.get_units(expression)
     except (UnitsError, TypeError):  # the second for a kind of node that Pyomo has no rule for, such as max

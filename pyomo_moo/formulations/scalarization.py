@@ -17,6 +17,7 @@ from pyomo_moo.core.scalarization import (
 )
 from pyomo_moo.formulations.blocks import without_units
 from pyomo_moo.model.scale.scaling import Scaling
+from pyomo_moo.model.structure.survey import Survey
 
 _ROW_FAMILIES = ("max_row", "augmented_row", "bound_row", "goal_row")
 _PARAMS = ("reference", "slope", "rho", "rho_weight", "bound", "goal", "weight", "goal_weight", "unit", "offset")
@@ -157,7 +158,7 @@ class ScalarizationBlock:
         block = self.block
         block.y = pyo.Var(block.objectives, initialize=0.0)
         block.link = pyo.Constraint(block.objectives)
-        self._curved = np.array([pyo.polynomial_degree(expression) not in (0, 1) for expression in minimised])
+        self._curved = np.array([each not in (0, 1) for each in Survey(dict(enumerate(minimised))).degrees.values()])
         for i, expression in enumerate(minimised):
             excess = (expression - block.offset[i]) / block.unit[i] - block.y[i]
             block.link[i] = excess <= 0 if self._curved[i] else excess == 0  # the inequality keeps a model convex

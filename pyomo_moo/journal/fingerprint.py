@@ -14,6 +14,7 @@ from pyomo_moo.core.objectives import Objectives
 from pyomo_moo.model.copying.private_copy import PrivateCopy
 from pyomo_moo.model.copying.renaming import Rename, build_marks, renaming
 from pyomo_moo.model.fuzzy import Mark, fuzzy_marks
+from pyomo_moo.model.variable_arrays import bound_pairs
 
 _SAME = 1e-10  # the rounding that differs between machines and between versions of Pyomo is far smaller
 _REACHES = (1.0, *(10.0,) * 8, *(1e3,) * 8, *(1e6,) * 4)
@@ -82,7 +83,8 @@ def _compute(copy: PrivateCopy, rename: Rename) -> dict[str, Any]:
         objectives = [replace_expressions(f, most_plausible) for f in objectives]
     free = [(variable, variable.value) for _, variable in by_name if not variable.fixed]
     try:
-        bounds = [side for _, x in by_name for side in ((x.value,) if x.fixed else x.bounds)]
+        pairs = zip(by_name, bound_pairs([variable for _, variable in by_name]), strict=True)
+        bounds = [side for (_, x), pair in pairs for side in (pair[:1] if x.fixed else pair)]
         found = _probe([*objectives, *(body for _, body, _ in sides)], [variable for variable, _ in free])
         bodies = zip(sides, found[len(objectives) :], strict=True)
         slacks = sorted(slack for (low, _, high), body in bodies for slack in _slacks(low, body, high))
@@ -149,8 +151,8 @@ def _probe(expressions: Sequence[Any], variables: Sequence[Any]) -> list[float]:
     found: list[float | None] = [None] * len(expressions)
     shares = _shares()
     for reach in _REACHES:
-        for variable, share in zip(variables, shares, strict=False):
-            variable.set_value(_inside(variable.lb, variable.ub, share, reach), skip_validation=True)
+        for variable, bounds, share in zip(variables, bound_pairs(variables), shares, strict=False):
+            variable.set_value(_inside(*bounds, share, reach), skip_validation=True)
         found = [_evaluate(f) if value is None else value for f, value in zip(expressions, found, strict=True)]
         if None not in found:
             break

@@ -70,7 +70,7 @@ def classify(model: Any, minimised: Sequence[Any], form: LinearForm | None = Non
     return ModelClass(
         constraint_degree,
         objective_degree,
-        integer=(form is not None and bool(form.integer[form.columns].any())) or _uses_integers(model, expressions),
+        integer=_uses_integers(model, expressions, form),
         convex=convex,
         sos=has_active(model, pyo.SOSConstraint),
         external=_calls_external_function(model, expressions),
@@ -98,7 +98,9 @@ def has_active(model: Any, ctype: type) -> bool:
     return any(True for _ in model.component_data_objects(ctype, active=True))
 
 
-def _uses_integers(model: Any, expressions: Sequence[Any]) -> bool:
+def _uses_integers(model: Any, expressions: Sequence[Any], form: LinearForm | None) -> bool:
+    if form is not None and (not form.integer.any() or form.integer[form.columns].any()):
+        return bool(form.integer.any())
     if all(variable.fixed or variable.is_continuous() for variable in declared(model, pyo.Var)):
         return False
     used = (x for expression in expressions for x in identify_variables(expression, include_fixed=False))

@@ -1,9 +1,11 @@
-"""The values, bounds and domains of variables, as arrays."""
+"""The names, values, bounds and domains of many variables at once."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from pyomo.core.base.component_namer import index_repr
+from pyomo.core.base.var import VarData
 
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import ModelError
@@ -14,13 +16,37 @@ def values_of(variables: Sequence[Any]) -> Vector:
     return np.array([variable.value for variable in variables], dtype=float)
 
 
+def names_of(variables: Sequence[Any]) -> list[str]:
+    """Pyomo would spell out the name of a Var and its blocks again for each member."""
+    stems: dict[int, str] = {}
+
+    def name_of(variable: Any) -> str:
+        if type(variable) is not VarData or (whole := variable.parent_component()) is None:
+            return variable.name
+        if id(whole) not in stems:
+            stems[id(whole)] = whole.name
+        index = variable.index()
+        return stems[id(whole)] + (f"[{index}]" if type(index) is int else index_repr(index))
+
+    return list(map(name_of, variables))
+
+
+def bound_pairs(variables: Sequence[Any]) -> list[tuple[Any, Any]]:
+    """As Pyomo gives them, with None for no bound. Those of a fixed variable are its value."""
+    pairs: list[tuple[Any, Any]] = []
+    last = None
+    for x in variables:
+        # The members of one Var mostly share their domain and bounds, which Pyomo takes long to combine.
+        if x.fixed:
+            pair, last = (x.value, x.value), None
+        elif last is None or x._lb is not last._lb or x._ub is not last._ub or x._domain is not last._domain:
+            pair, last = x.bounds, x
+        pairs.append(pair)
+    return pairs
+
+
 def variable_bounds(variables: Sequence[Any]) -> tuple[Vector, Vector]:
-    # The members of one Var mostly share their domain and bounds, which Pyomo takes long to combine.
-    keys = [id(x) if x.fixed else (id(x._domain), id(x._lb), id(x._ub)) for x in variables]
-    examples = dict(zip(keys, variables, strict=True))
-    known = {key: (x.value,) * 2 if x.fixed else x.bounds for key, x in examples.items()}
-    pairs = [known[key] for key in keys]
-    lower, upper = np.array(pairs, dtype=float).reshape(-1, 2).T
+    lower, upper = np.array(bound_pairs(variables), dtype=float).reshape(-1, 2).T
     return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
 
 

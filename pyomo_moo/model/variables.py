@@ -19,6 +19,7 @@ from pyomo_moo.model.copying.renaming import positions_in
 from pyomo_moo.model.directory import Directory, all_blocks
 from pyomo_moo.model.lookup import Lookup
 from pyomo_moo.model.model_class import declared
+from pyomo_moo.model.variable_arrays import names_of
 
 
 class VariableTable:
@@ -39,7 +40,7 @@ class VariableTable:
 
     @cached_property
     def names(self) -> list[str]:
-        return [variable.name for variable in self.components]
+        return names_of(self.components)
 
     @cached_property
     def position(self) -> dict[str, int]:
@@ -117,7 +118,7 @@ class VariableTable:
     def load(self, values: Vector, parameters: dict[str, float], model: Any) -> None:
         """Write the values into the variables and fuzzy Params of the same names, all or none."""
         variables = list(kernel_parts(model, IVariable)) if is_kernel(model) else declared(model, pyo.Var)
-        positions = positions_in(self.names, [variable.name for variable in variables])
+        positions = positions_in(self.names, names_of(variables))
         if missing := [name for name, position in zip(self.names, positions, strict=True) if position is None]:
             raise ModelError(f"This solution is of another model: there is no variable {listing(missing, 5)} here.")
         pairs = zip(positions, values.tolist(), strict=False)

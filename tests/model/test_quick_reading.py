@@ -1,11 +1,11 @@
-"""The quick ways to read degrees, variables and bounds agree with Pyomo's own."""
+"""The quick ways to read degrees, variables, bounds and names agree with Pyomo's own."""
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr.visitor import identify_variables
 
 from pyomo_moo.model.structure.survey import Survey
-from pyomo_moo.model.variable_arrays import variable_bounds
+from pyomo_moo.model.variable_arrays import names_of, variable_bounds
 
 
 def test_degrees_and_variables():
@@ -32,3 +32,15 @@ def test_bounds_of_members_that_are_nearly_alike():
     m.x[4].fix(3)
     lower, upper = variable_bounds(list(m.x.values()))
     assert lower.tolist() == [-2, 0, -2, -np.inf, 3, -2] and upper.tolist() == [5, 1, 4, 5, 3, 5]
+
+
+def test_names():
+    m = pyo.ConcreteModel()
+    m.site = pyo.Block(["a b", "it's", 1.5])
+    for block in m.site.values():
+        block.add_component("x[1]", pyo.Var([("a,b", 1), ("1", 2), (None, -3)]))
+        block.alone, block.listed = pyo.Var(), pyo.VarList()
+        block.listed.add()
+    m.seen = pyo.Reference(m.site[:].alone)
+    variables = [x for each in m.component_objects(pyo.Var) for x in each.values()]
+    assert names_of(variables) == [x.name for x in variables] and len(variables) == 18

@@ -1,7 +1,6 @@
 """A transformation that has been reversed leaves nothing in the model's own expressions."""
 
 import gc
-import sys
 
 import pyomo.environ as pyo
 import pytest
@@ -14,8 +13,7 @@ from tests.models import printed
     ("name", "options"),
     [("moo.scalarize", {}), ("moo.objective_penalty", {"penalty": 10}), ("moo.utopian_start", {})],
 )
-def test_the_model_can_be_cloned_once_the_block_is_gone(name, options, monkeypatch):
-    monkeypatch.delitem(sys.modules, "pint", raising=False)  # as in a program without units
+def test_the_model_can_be_cloned_once_the_block_is_gone(name, options):
     model, transformation = lp2.create_model(), pyo.TransformationFactory(name)
     transformation.apply_to(model, reverse=transformation.apply_to(model, **options))
     gc.collect()

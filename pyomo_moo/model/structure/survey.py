@@ -20,7 +20,7 @@ class Survey:
             self.degrees = with_deep_stack(lambda: {key: self._whole(each) for key, each in expressions.items()})
 
     def _whole(self, expression: Any) -> int | None:
-        if expression.is_numeric_type():
+        if expression.__class__ in nonpyomo_leaf_types or expression.is_numeric_type():
             return self._degree(expression)
         self.variables.update(map(id, identify_variables(expression, include_fixed=False)))
         return None

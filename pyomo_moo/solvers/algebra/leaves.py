@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from pyomo.common.numeric_types import native_types, value
+from pyomo.core.base.var import VarData
 
 from pyomo_moo.core.arrays import Vector
 from pyomo_moo.core.errors import ModelError
@@ -54,10 +55,20 @@ class Leaves:
                         break
             elif node.is_variable_type() and not node.fixed:
                 found = VARIABLE
-                self.columns[id(node)] = len(self.variables)
-                self.variables.append(node)
+                self._add_column(node)
             self._dependence[id(node)] = found
         return found
+
+    def column_of(self, node: Any) -> int | None:
+        """Of one that has a column, or is a free member of an indexed Var."""
+        column = self.columns.get(id(node))
+        return self._add_column(node) if column is None and node.__class__ is VarData and not node.fixed else column
+
+    def _add_column(self, variable: Any) -> int:
+        column = self.columns[id(variable)] = len(self.variables)
+        self._dependence[id(variable)] = VARIABLE
+        self.variables.append(variable)
+        return column
 
     def constant(self, node: Any) -> float:
         try:

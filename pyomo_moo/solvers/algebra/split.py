@@ -91,7 +91,9 @@ class Split:
                 coefficient, kind = coefficient * factor, None
             if id(node) in columns:
                 self._linear.append((row, columns[id(node)], coefficient, slot))
-            elif kind is nodes.LinearExpression or kind is nodes.SumExpression:
+            elif kind is nodes.LinearExpression:
+                pieces += self._unfiled(row, node.args, coefficient, slot)
+            elif kind is nodes.SumExpression:
                 pieces += [(argument, coefficient, slot) for argument in node.args]
             elif dependence(node) != VARIABLE:
                 _, coefficient, slot = self._times(None, coefficient, slot, node)
@@ -106,6 +108,17 @@ class Split:
                     self.terms.append(node)
                 self._nonlinear.append((row, term, coefficient, slot))
         return pieces
+
+    def _unfiled(self, row: int, summands: Sequence[Any], coefficient: float, slot: int) -> list[_Part]:
+        """File a number times a variable at once, since a large model is mostly those. Returns the other summands."""
+        column_of, others = self._leaves.column_of, []
+        for summand in summands:
+            factor, node = summand.args if summand.__class__ is nodes.MonomialTermExpression else (1.0, summand)
+            if factor.__class__ in native_numeric_types and (column := column_of(node)) is not None:
+                self._linear.append((row, column, coefficient * factor, slot))
+            else:
+                others.append((summand, coefficient, slot))
+        return others
 
     def _unwrapped(self, node: Any, coefficient: float, slot: int) -> list[_Part]:
         """The arguments in which `node` is linear, if it is."""
