@@ -28,12 +28,13 @@ _LEAN: dict[str, Any] = {
     "mip_pscost_minreliable": 0,
     "mip_pool_soft_limit": 1,
     "mip_lp_age_limit": 1,
-    "mip_root_presolve_only": True,
+    "mip_root_presolve_only": False,
     "presolve_mode": 1,
     "presolve_reduction_limit": -1,
     "parallel": "off",  # threads that wait for each other cost more than such a solve
 }
 _FOR_A_GAP = ("mip_heuristic_run_rins", "mip_heuristic_run_rens")  # a better solution closes it sooner than a bound
+_QUICK = {"mip_root_presolve_only": True}
 _WITHOUT_REDUCTIONS = {"presolve_reduction_limit": 0}  # `presolve=off` would do, but doubles the pivots
 _SOLVES_BEFORE_JUDGING = 6  # quick ones; the first have no bounds on the objectives, and so are not typical
 _SHARE_KEPT = 0.6  # of the rows and columns; the unused ones of a scalarization always go
@@ -56,10 +57,9 @@ class Effort:
     def is_small(self) -> bool:
         return bool(self._highs.getNumRow() <= _MOST_ROWS)
 
-    @property
-    def lean_seconds(self) -> float:
-        """How long the next solve may be tried lean."""
-        return _LEAN_SECONDS if self._credit >= 0 and self.is_small else 0.0
+    def lean_seconds(self, *, has_gap: bool) -> float:
+        """How long the next solve may be tried lean. For a gap it has the heuristics already, so it gets longer."""
+        return _LEAN_SECONDS * (3 if has_gap else 1) if self._credit >= 0 and self.is_small else 0.0
 
     def options(self, *, lean: bool, has_gap: bool) -> dict[str, Any]:
         if lean and has_gap:
@@ -81,7 +81,8 @@ class Effort:
     @cached_property
     def _quick(self) -> dict[str, Any]:
         idle = self._lean.keys() >= _WITHOUT_REDUCTIONS.keys() and _presolve_is_idle(self._highs)
-        return self._lean | _WITHOUT_REDUCTIONS if idle else self._lean
+        quick = self._lean | {name: value for name, value in _QUICK.items() if name in self._lean}
+        return quick | _WITHOUT_REDUCTIONS if idle else quick
 
 
 def _presolve_is_idle(highs: Any) -> bool:

@@ -89,8 +89,8 @@ class MipSolves:
             if status != ModelStatus.kTimeLimit or deadline == self._deadline or should_stop():
                 return outcome
             start = start if outcome.values is None else outcome.values
-        if self._effort.lean_seconds and not self._careful:
-            give_up = time.thread_time() + self._effort.lean_seconds
+        if (seconds := self._effort.lean_seconds(has_gap=self._seeks_solutions)) and not self._careful:
+            give_up = time.thread_time() + seconds
             status, outcome = self._branch(
                 start, self._deadline, lambda: should_stop() or time.thread_time() > give_up, lean=True
             )
