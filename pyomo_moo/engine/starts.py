@@ -33,9 +33,7 @@ class StoreGuide:
         return store.levels[value_at(problem, store.levels).argmin()]
 
     def guess(self) -> Vector | None:
-        shares = self._shares()
-        used = np.flatnonzero(shares).tolist()
-        return shares[used] @ np.array([self.store.points[index].values for index in used])
+        return self.store.mixed_values(self._shares())
 
     def _is_new_end(self) -> bool:
         """One objective alone has its optimum far from all else, and leaves presolve much to remove."""

@@ -99,6 +99,11 @@ class Store:
         values = np.where((self.levels + margin <= problem.bounds).all(axis=1), value_at(problem, self.levels), np.inf)
         return self.points[int(values.argmin())] if values.min() < np.inf else None
 
+    def mixed_values(self, shares: Vector) -> Vector:
+        """The variables' values in a mix with this share of each solution."""
+        used = np.flatnonzero(shares).tolist()
+        return shares[used] @ np.array([self.points[index].values for index in used])
+
     def forget_proofs(self) -> None:
         self.bounds, self._planes, self._least = [], [], {}
         self._known = {_rounded(point.objectives) for point in self.points}

@@ -25,8 +25,7 @@ class PenaltyGuide:
         return self._shares @ self.store.levels if len(self.store) else None
 
     def guess(self) -> Vector | None:
-        used = np.flatnonzero(self._shares).tolist()
-        return np.append(self._shares[used] @ np.array([self.store.points[i].values for i in used]), self.padding)
+        return np.append(self.store.mixed_values(self._shares), self.padding)
 
     @cached_property
     def _shares(self) -> Vector:

@@ -8,7 +8,7 @@ from typing import Any
 
 from pyomo.core.expr.visitor import identify_mutable_parameters
 
-_value_of = attrgetter("_value")  # a call of the Param takes ten times as long
+_value_of = attrgetter("_value")  # quicker than a call of the Param
 
 
 class ParamWatcher:
